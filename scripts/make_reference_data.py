@@ -10,7 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from spps_mp import AtomProblem, BesselProblem, DiracProblem, SturmLiouvilleProblem, certify, load
-from spps_mp.problems.isotopes import charge_radii
+from spps_mp.atoms.isotopes import charge_radii
 from spps_mp.tables.json_format import read_table, to_json
 from spps_mp.tables.saving import write_atomically
 

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from .errors import SppsWarning as SppsWarning
     from .exact.derivation import Derivation as Derivation
     from .exact.derivation import derive as derive
+    from .functions.function import Eigenfunction as Eigenfunction
+    from .functions.integrals import radial_integral as radial_integral
     from .observables.integrals import integral as integral
     from .observables.measurements import Measurements as Measurements
     from .observables.scattering import phase as phase
@@ -30,8 +32,6 @@ if TYPE_CHECKING:
     from .results import Eigenvalue as Eigenvalue
     from .results import Estimate as Estimate
     from .results import Spectrum as Spectrum
-    from .spectrum.eigenfunctions.function import Eigenfunction as Eigenfunction
-    from .spectrum.eigenfunctions.integrals import radial_integral as radial_integral
     from .study.report import ErrorStudy as ErrorStudy
     from .study.sweep import error_study as error_study
     from .tables.bulk import tabulate as tabulate
@@ -40,9 +40,9 @@ if TYPE_CHECKING:
     from .tables.json_format import read_tables as read_tables
     from .tables.reference import reference as reference
     from .tables.verify import verify as verify
+    from .tracing.tracing import trace as trace
     from .validation.checking import check as check
     from .validation.report import Report as Report
-    from .validation.trace.tracing import trace as trace
 
 # Names load on first use, so that `spps-mp --help` imports no mathematics.
 _HOMES = {
@@ -50,7 +50,7 @@ _HOMES = {
     "BesselProblem": "problems.kinds",
     "Derivation": "exact.derivation",
     "DiracProblem": "problems.kinds",
-    "Eigenfunction": "spectrum.eigenfunctions.function",
+    "Eigenfunction": "functions.function",
     "Eigenvalue": "results",
     "ErrorStudy": "study.report",
     "Estimate": "results",
@@ -73,7 +73,7 @@ _HOMES = {
     "lines": "observables.transitions",
     "load": "problems.files",
     "phase": "observables.scattering",
-    "radial_integral": "spectrum.eigenfunctions.integrals",
+    "radial_integral": "functions.integrals",
     "read_table": "tables.json_format",
     "read_tables": "tables.json_format",
     "reference": "tables.reference",
@@ -81,7 +81,7 @@ _HOMES = {
     "render": "tables.formats",
     "solve": "api",
     "tabulate": "tables.bulk",
-    "trace": "validation.trace.tracing",
+    "trace": "tracing.tracing",
     "verify": "tables.verify",
 }
 __all__ = sorted(_HOMES)

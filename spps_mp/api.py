@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any, Literal, ParamSpec, TypedDict, Unpack
 
 from . import cost
 from .errors import InputError, unknown
+from .expressions.evaluation import constant
+from .expressions.expression import ONE, Expr
 from .problems.atom import AtomProblem
 from .problems.base import Problem
-from .problems.evaluation import constant
-from .problems.expression import ONE, Expr
 from .problems.files import as_problem
 from .problems.selection import ByIndex, Request, Selection, Window, select
 from .results import Eigenvalue, Findings, Spectrum, in_order
@@ -19,9 +19,9 @@ from .support import limits
 from .support.precision import bits_for, sparing_mpmath, to_ball, to_mpmath, working_precision
 
 if TYPE_CHECKING:
-    from .spectrum.eigenfunctions.function import Eigenfunction
-    from .spectrum.eigenfunctions.shooting import Shooting
-    from .spectrum.eigenfunctions.solution import Characteristic, RegularSolution
+    from .functions.function import Eigenfunction
+    from .functions.shooting import Shooting
+    from .functions.solution import Characteristic, RegularSolution
 
 Method = Callable[[Problem, Selection], Findings]
 Arguments = ParamSpec("Arguments")
@@ -139,7 +139,7 @@ def eigenfunction(
 
     Where the index is a position in a list, `near` and `count` choose the list as in `solve`.
     """
-    from .spectrum.eigenfunctions.function import Eigenfunction
+    from .functions.function import Eigenfunction
 
     problem, digits = _admitted(problem, digits, backend, "eigenfunction")
     if state is not None:
@@ -174,7 +174,7 @@ def regular_solution(
     Call the result with x, or an array, to get its two components. Its `estimates(xs)` gives
     them with their errors, and with `method="paper"` its `series` holds what was summed.
     """
-    from .spectrum.eigenfunctions.solution import RegularSolution
+    from .functions.solution import RegularSolution
 
     return RegularSolution(_shooting(problem, digits, method, backend, paper_options), value)
 
@@ -191,7 +191,7 @@ def characteristic(
 
     Call the result with λ, or an array. Its `estimate(λ)` gives the value with its error.
     """
-    from .spectrum.eigenfunctions.solution import Characteristic
+    from .functions.solution import Characteristic
 
     return Characteristic(_shooting(problem, digits, method, backend, paper_options))
 
@@ -206,10 +206,10 @@ def _shooting(
     given = _checked(method, backend, options, ["digits", "method", "backend"])
     problem, digits = _admitted(problem, digits, backend, method)
     if method == "paper":
-        from .spectrum.paper.solution import Summing
+        from .paper.method.solution import Summing
 
         return Summing(problem, digits, backend, given)
-    from .spectrum.eigenfunctions.shooting import Shooting
+    from .functions.shooting import Shooting
 
     return Shooting(problem, digits, backend)
 
@@ -249,10 +249,10 @@ def _checked(
 def _spps(method: str, backend: str, digits: int, paper_options: dict[str, Any]) -> Method:
     given = _checked(method, backend, paper_options, list(_REQUEST.parameters)[1:-1])
     if method == "paper":
-        from .spectrum.paper import paper_method
+        from .paper.method import paper_method
 
         return paper_method(digits, backend, given)
-    from .spectrum.auto import auto_method
+    from .auto import auto_method
 
     return auto_method(digits, backend)
 

@@ -7,16 +7,17 @@ from dataclasses import replace
 from flint import arb
 
 from .errors import NotReachedError
+from .expressions.evaluation import constant
+from .expressions.expression import ONE, Expr
 from .problems.atom import AtomProblem
 from .problems.base import Problem
-from .problems.evaluation import constant
-from .problems.expression import ONE, Expr
 from .problems.selection import Selection, Window
 from .proof.hypotheses import Plan, plan_for
-from .proof.outcome import Enclosure, shown
+from .proof.outcome import Enclosure
 from .proof.prover import prove
 from .results import Eigenvalue, Findings, in_order
 from .support.precision import Ball, log_size, to_ball, to_mpmath
+from .support.undecided import shown
 
 Method = Callable[[Problem, Selection], Findings]
 

@@ -7,9 +7,9 @@ from typing import Any, Literal, NamedTuple, overload
 
 import mpmath
 
+from .atoms.states import State
 from .problems.base import Problem
 from .problems.selection import OPTIONS
-from .problems.states import State
 from .support.display import Display
 from .support.precision import ROUGH, MpNumber
 from .support.rounding import as_complex, rounded

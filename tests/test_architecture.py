@@ -15,6 +15,7 @@ ROOT = Path(spps_mp.__file__).parent
 LAYERS = [
     ["__init__", "__main__"],
     ["cli", "testing"],
+    ["tracing"],
     ["validation", "study"],
     ["tables"],
     ["observables"],
@@ -22,11 +23,14 @@ LAYERS = [
     ["certification", "cost"],
     ["proof"],
     ["exact"],
-    ["spectrum"],
-    ["series"],
-    ["mesh"],
+    ["paper"],
+    ["functions"],
+    ["auto"],
+    ["numerics"],
     ["results"],
     ["problems"],
+    ["atoms"],
+    ["expressions"],
     ["reading"],
     ["support"],
     ["errors", "__version__"],
@@ -89,7 +93,8 @@ def test_imports_point_down():
 def test_proofs_use_nothing_of_spps():
     proofs = [source for source in SOURCES if layer(source) in ("proof", "exact")]
     assert proofs
-    assert not {"mesh", "series", "spectrum"} & set().union(*map(imported_layers, proofs))
+    solver = {"numerics", "auto", "functions", "paper"}
+    assert not solver & set().union(*map(imported_layers, proofs))
 
 
 def test_no_text_is_ever_evaluated():

@@ -23,7 +23,7 @@ from spps_mp import (
     verify,
 )
 from spps_mp.api import PaperOptions
-from spps_mp.spectrum.paper.parameters import Parameters
+from spps_mp.paper.method.parameters import Parameters
 from spps_mp.support import progress
 
 STRING = BesselProblem(l=0, a="pi")

@@ -5,8 +5,8 @@ from typing import Any
 
 import click
 
+from ..atoms.constants import UNITS
 from ..errors import InputError
-from ..problems.constants import UNITS
 from ..support.plotting import figure_bytes, figure_format
 from ..tables.saving import check_writable, refuse_overwriting
 from .options import near_option, output_options, problem_options

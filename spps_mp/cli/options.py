@@ -55,7 +55,7 @@ def load_problem(source: str, assignments: Iterable[str]) -> Problem:
 
 
 def _point(_: click.Context, __: click.Parameter, text: str | None) -> Any:
-    from ..problems.values import with_imaginary_unit
+    from ..expressions.values import with_imaginary_unit
 
     return with_imaginary_unit(text)
 

@@ -51,9 +51,9 @@ def command(
     With --against, name the first stage, order and point at which the arrays in FILE depart from
     them, and exit with 1 if they do. That report is text (default) or JSON.
     """
-    from ..validation.trace.tracing import trace
-    from ..validation.trace.vectors import rendered
-    from ..validation.trace.verdict import to_json
+    from ..tracing.tracing import trace
+    from ..tracing.vectors import rendered
+    from ..tracing.verdict import to_json
 
     formats = _VECTORS if against is None else _REPORTS
     format_name = choose_format(format_name, output, formats)

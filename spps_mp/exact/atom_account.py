@@ -2,8 +2,8 @@
 
 import sympy
 
+from ..expressions.expression import Expr, exact
 from ..problems.atom import AtomProblem
-from ..problems.expression import Expr, exact
 from . import coulomb
 from .account import Account, Step, constants_step, one_a_line
 from .bessel import lam

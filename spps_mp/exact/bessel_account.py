@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import sympy
 
-from ..problems.evaluation import sign
+from ..expressions.evaluation import sign
 from . import bessel
 from .account import Account, Step, constants_step
 from .bessel import a, alpha1, alpha2, lam, x

@@ -5,9 +5,7 @@ from functools import reduce
 from typing import NamedTuple
 
 from ..errors import InputError
-from ..problems.atom import AtomProblem
-from ..problems.base import Problem
-from ..problems.expression import (
+from ..expressions.expression import (
     ONE,
     ZERO,
     Expr,
@@ -19,6 +17,8 @@ from ..problems.expression import (
     on_branch,
     rational,
 )
+from ..problems.atom import AtomProblem
+from ..problems.base import Problem
 from ..problems.kinds import BesselProblem
 
 Terms = dict[Fraction | int, Expr]

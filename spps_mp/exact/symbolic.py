@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import sympy
 
-from ..problems.evaluation import approximate
-from ..problems.expression import Call, Expr, Number, Power, Product, Special, Sum, Symbol
+from ..expressions.evaluation import approximate
+from ..expressions.expression import Call, Expr, Number, Power, Product, Special, Sum, Symbol
 from .functions import Formula
 
 # sympy works out rational powers in full, so a constant longer than this keeps its name.

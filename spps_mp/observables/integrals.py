@@ -5,13 +5,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from ..atoms.states import State, read_state
 from ..errors import InputError
+from ..expressions.values import as_text, is_function, read_coefficient
+from ..functions.integrals import radial_integral
 from ..problems.base import PYTHON_FUNCTION, Problem
 from ..problems.files import as_problem
-from ..problems.states import State, read_state
-from ..problems.values import as_text, is_function, read_coefficient
 from ..results import Estimate
-from ..spectrum.eigenfunctions.integrals import radial_integral
 from ..support import limits
 from .levels import Levels, to_own_digits
 from .measurements import Integral, Measurements

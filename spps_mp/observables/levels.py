@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from ..api import eigenfunction
+from ..atoms.states import State
 from ..errors import NotReachedError
+from ..functions.function import Eigenfunction
 from ..problems.base import Problem
-from ..problems.states import State
 from ..results import Estimate
-from ..spectrum.eigenfunctions.function import Eigenfunction
 from ..support.precision import ROUGH
 
 _FIRST_EXTRA = 2

@@ -9,9 +9,9 @@ from fractions import Fraction
 from math import factorial, prod
 from typing import NamedTuple
 
-from ..problems.expression import ZERO, Expr, Special, X
-from ..problems.spherical import SphericalBessel
-from ..problems.states import orbital
+from ..atoms.states import orbital
+from ..expressions.expression import ZERO, Expr, Special, X
+from ..expressions.spherical import SphericalBessel
 
 GAUGES = ("length", "velocity")
 

@@ -10,19 +10,19 @@ from typing import Any
 from flint import acb, arb
 
 from ..api import unit_factor
+from ..auto.ends.extent import find_extent
+from ..auto.propagation.planning import LN10
+from ..auto.sketch.sketch import DIGITS_FROM_DOUBLES, Sketch, require_precise_functions
 from ..errors import InputError
+from ..expressions.evaluation import constant, value_of
+from ..expressions.expression import Expr, exact
+from ..expressions.values import as_text, read_real
+from ..functions.shooting import settled
+from ..functions.shot import Shot, Value
 from ..problems.atom import AtomProblem
 from ..problems.base import Problem
-from ..problems.evaluation import constant, value_of
-from ..problems.expression import Expr, exact
 from ..problems.files import as_problem
 from ..problems.kinds import BesselProblem, ParticleProblem
-from ..problems.values import as_text, read_real
-from ..spectrum.auto.ends.extent import find_extent
-from ..spectrum.auto.propagation.planning import LN10
-from ..spectrum.auto.sketch.sketch import DIGITS_FROM_DOUBLES, Sketch, require_precise_functions
-from ..spectrum.eigenfunctions.shooting import settled
-from ..spectrum.eigenfunctions.shot import Shot, Value
 from ..support import limits, progress
 from ..support.precision import Ball, bits_for, working_precision
 from .measurements import Measurements, Phase

@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 from flint import acb, acb_mat, arb, arb_mat, arb_poly, ctx
 
+from ..auto.sketch.sketch import Sketch
+from ..auto.sketch.strips import FAR
 from ..errors import InputError, NotReachedError
-from ..problems.evaluation import Samplers, approximate
-from ..problems.expression import Expr
+from ..expressions.evaluation import Samplers, approximate
+from ..expressions.expression import Expr
 from ..problems.system import Equation, Traceless
-from ..spectrum.auto.sketch.sketch import Sketch
-from ..spectrum.auto.sketch.strips import FAR
 from ..support.precision import Ball, bits_for, log_size, working_precision
 
 _MOST_RADIANS = 1e7

@@ -9,16 +9,16 @@ from typing import Any
 
 from flint import arb
 
+from ..atoms.constants import SECONDS
+from ..atoms.states import State, read_line, read_state, states_up_to
 from ..errors import InputError, unknown
+from ..expressions.evaluation import constant
+from ..expressions.expression import exact
+from ..functions.integrals import radial_integral
 from ..problems.atom import AtomProblem
 from ..problems.base import Problem
-from ..problems.constants import SECONDS
-from ..problems.evaluation import constant
-from ..problems.expression import exact
 from ..problems.files import as_problem
-from ..problems.states import State, read_line, read_state, states_up_to
 from ..results import Estimate
-from ..spectrum.eigenfunctions.integrals import radial_integral
 from ..support import limits, progress
 from ..support.precision import (
     Ball,

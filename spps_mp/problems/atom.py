@@ -6,19 +6,19 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
+from ..atoms import isotopes, nuclei, uehling
+from ..atoms.constants import CODATA, ENERGY_UNITS, NAMES, TAU_MASS, UNITS
+from ..atoms.states import State, orbital
 from ..errors import InputError, unknown
+from ..expressions.evaluation import approximate, sign, value_of
+from ..expressions.expression import ONE, ZERO, Expr, I, X, exact, on_branch, rational, sqrt
+from ..expressions.values import as_text, read_positive
 from ..support.precision import bits_for, working_precision
-from . import isotopes, nuclei, uehling
 from .base import Problem
-from .constants import CODATA, ENERGY_UNITS, NAMES, TAU_MASS, UNITS
 from .ends import dirac_equation, dirac_matrix, limit
-from .evaluation import approximate, sign, value_of
-from .expression import ONE, ZERO, Expr, I, X, exact, on_branch, rational, sqrt
 from .kinds import particle_system
 from .parameters import implied_in, table_of
-from .states import State, orbital
 from .system import DiracSystem, Equation
-from .values import as_text, read_positive
 
 _DEFAULT_SKIN = "2.3 fm"
 PAPER_RADIUS = "600/529"

@@ -10,18 +10,13 @@ from typing import Any, ClassVar, Self
 
 from flint import arb
 
+from ..atoms.states import State
 from ..errors import InputError, unknown, warn
-from ..support import limits
-from ..support.precision import sparing_mpmath, working_precision
-from . import parameters
-from .ends import DIRICHLET
-from .evaluation import Samplers, approximate, sign, value_of
-from .expression import ONE, ZERO, Expr, I, Number, Piecewise
-from .parser import HALF_LINE, Interval
-from .splines import read_tables
-from .states import State
-from .system import DiracSystem, Equation
-from .values import (
+from ..expressions.evaluation import Samplers, approximate, sign, value_of
+from ..expressions.expression import ONE, ZERO, Expr, I, Number, Piecewise
+from ..expressions.parser import HALF_LINE, Interval
+from ..expressions.splines import read_tables
+from ..expressions.values import (
     as_text,
     blaming,
     is_function,
@@ -31,6 +26,11 @@ from .values import (
     read_real,
     rounding_note,
 )
+from ..support import limits
+from ..support.precision import sparing_mpmath, working_precision
+from . import parameters
+from .ends import DIRICHLET
+from .system import DiracSystem, Equation
 
 PYTHON_FUNCTION = "<Python function>"
 _INFINITE = ("inf", "infinity", "oo", "∞")

@@ -9,10 +9,10 @@ from functools import lru_cache
 from flint import arb
 
 from ..errors import InputError
+from ..expressions.evaluation import Sampler, evaluator, sign
+from ..expressions.expression import ONE, ZERO, Expr, X, is_opaque, on_branch, substituted
+from ..expressions.parser import Interval
 from ..support.precision import Ball, log_size, working_precision
-from .evaluation import Sampler, evaluator, sign
-from .expression import ONE, ZERO, Expr, X, is_opaque, on_branch, substituted
-from .parser import Interval
 from .system import DiracSystem, End, Equation, Traceless
 
 # Powers are read off at x = 2^-depth and its square, where a logarithm shifts them by 1/depth.

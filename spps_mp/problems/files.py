@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, unknown, warn
+from ..expressions.splines import read_tables
 from ..support import limits
 from ..support.encoding import read_text
 from .atom import PAPER_RADIUS, AtomProblem
 from .base import PYTHON_FUNCTION, Problem
 from .kinds import BesselProblem, DiracProblem, ParticleProblem, SturmLiouvilleProblem
 from .parameters import table_of
-from .splines import read_tables
 
 KINDS: dict[str, type[Problem]] = {
     kind.kind: kind

@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
+from ..atoms.constants import CODATA
 from ..errors import InputError
+from ..expressions.evaluation import approximate, sign
+from ..expressions.expression import ONE, ZERO, Expr, X
 from .base import Problem
-from .constants import CODATA
 from .ends import dirac_equation, scalar_equation
-from .evaluation import approximate, sign
-from .expression import ONE, ZERO, Expr, X
 from .origin import coulomb_strength, require_weaker_than
 from .system import DiracSystem, Equation
 

@@ -1,8 +1,8 @@
 """The singularities at x = 0 that the paper allows. These are numerical estimates."""
 
 from ..errors import InputError
+from ..expressions.expression import Expr, X
 from .ends import leading_power, limit
-from .expression import Expr, X
 
 
 def _refusal(key: str, alpha: float, allowed: str) -> InputError:

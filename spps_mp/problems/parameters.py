@@ -7,11 +7,11 @@ from graphlib import CycleError, TopologicalSorter
 from typing import Any, TypeAlias
 
 from ..errors import InputError, unknown
-from .evaluation import sign
-from .expression import Expr
-from .parser import RESERVED
-from .splines import spline
-from .values import as_text, blaming, read_coefficient, read_constant
+from ..expressions.evaluation import sign
+from ..expressions.expression import Expr
+from ..expressions.parser import RESERVED
+from ..expressions.splines import spline
+from ..expressions.values import as_text, blaming, read_coefficient, read_constant
 
 Keys: TypeAlias = Mapping[str, Any]
 """The keys of a problem as the user gave them, with `parameters` among them."""

@@ -4,14 +4,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from ..atoms.states import State, read_state, states_up_to
 from ..errors import InputError
+from ..expressions.evaluation import sign
+from ..expressions.expression import ZERO, Expr
+from ..expressions.values import as_text, read_constant, read_real, with_imaginary_unit
 from ..support import limits
 from .atom import AtomProblem
 from .base import Problem
-from .evaluation import sign
-from .expression import ZERO, Expr
-from .states import State, read_state, states_up_to
-from .values import as_text, read_constant, read_real, with_imaginary_unit
 
 DEFAULT_COUNT = 10
 OPTIONS = ("count", "start", "near", "window", "states", "n_max")

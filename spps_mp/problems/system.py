@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
-from .expression import ONE, ZERO, Expr
+from ..expressions.expression import ONE, ZERO, Expr
 
 
 class Traceless(NamedTuple):

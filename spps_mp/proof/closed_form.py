@@ -7,10 +7,10 @@ from flint import acb, arb
 
 from ..exact.effort import Effort
 from ..exact.shapes import Shape, bessel_shape, coulomb_radius
+from ..expressions.evaluation import constant, sign
+from ..expressions.expression import ONE, ZERO, Expr
 from ..problems.atom import AtomProblem
 from ..problems.base import Problem
-from ..problems.evaluation import constant, sign
-from ..problems.expression import ONE, ZERO, Expr
 from ..support.precision import Ball
 from .shooting import Function, left_solution
 from .system import System

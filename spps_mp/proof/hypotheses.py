@@ -6,22 +6,23 @@ from functools import partial
 
 from flint import arb, ctx
 
+from ..atoms.states import State, orbital
 from ..errors import NotReachedError
+from ..expressions.enclosures import algebra
+from ..expressions.enclosures.charts import Chart
+from ..expressions.enclosures.intervals import Interval
+from ..expressions.enclosures.signs import doubt_of_sign
+from ..expressions.evaluation import constant
+from ..expressions.expression import ONE, ZERO, Expr
 from ..problems.atom import AtomProblem
 from ..problems.base import Problem
-from ..problems.evaluation import constant
-from ..problems.expression import ONE, ZERO, Expr
 from ..problems.selection import ByIndex, ByState, Nearest, Selection, Window
-from ..problems.states import State, orbital
 from ..support.precision import Ball, working_precision
+from ..support.undecided import Undecided, no_proof, shown
 from . import closed_form, shooting
 from .counting import prufer, weight
-from .enclosures import algebra
-from .enclosures.charts import Chart
-from .enclosures.intervals import Interval
-from .enclosures.signs import doubt_of_sign
 from .ends.barrier import Span
-from .outcome import Enclosure, Undecided, no_proof, shown
+from .outcome import Enclosure
 from .roots import selections
 from .roots.line import Line
 from .roots.search import Hints

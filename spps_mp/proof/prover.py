@@ -7,8 +7,9 @@ from dataclasses import replace
 from flint import arb
 
 from ..support.precision import Ball, bits_for, log_size, working_precision
+from ..support.undecided import Undecided, no_proof, shown
 from .hypotheses import Plan
-from .outcome import Enclosure, Undecided, no_proof, shown
+from .outcome import Enclosure
 from .roots.nearest import listed
 from .roots.search import OVERHEAD_BITS, Hints
 

@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 from flint import arb, arb_mat, ctx
 
-from ..problems.evaluation import constant
+from ..expressions.enclosures.analytic import NotAnalytic
+from ..expressions.enclosures.intervals import Interval
+from ..expressions.enclosures.ranges import enclose_each
+from ..expressions.evaluation import constant
 from ..support.precision import Ball, working_precision
-from .enclosures.analytic import NotAnalytic
-from .enclosures.intervals import Interval
-from .enclosures.ranges import enclose_each
+from ..support.undecided import Undecided, shown
 from .ends.barrier import Sector, Span
 from .ends.end import End
 from .ends.power_law import Launch
-from .outcome import Undecided, shown
 from .propagation.models import Matrix, Model, chained, each, times, trimmed
 from .propagation.panels import Disc, Panel, cover
 from .propagation.transfer import Step, steps_along

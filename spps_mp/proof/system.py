@@ -6,19 +6,19 @@ from typing import NamedTuple
 
 from flint import arb
 
+from ..expressions.enclosures import algebra
+from ..expressions.enclosures.intervals import Interval
+from ..expressions.enclosures.ranges import enclose_each
+from ..expressions.enclosures.signs import advance, charts_at, exact_point
+from ..expressions.enclosures.stretches import Stretch, edges_of, not_analytic, stretches
+from ..expressions.evaluation import constant
+from ..expressions.expression import Expr, Located, Special, is_opaque
 from ..problems.base import Problem
-from ..problems.evaluation import constant
-from ..problems.expression import Expr, Located, Special, is_opaque
 from ..problems.system import Equation
 from ..support.precision import Ball
-from .enclosures import algebra
-from .enclosures.intervals import Interval
-from .enclosures.ranges import enclose_each
-from .enclosures.signs import advance, charts_at, exact_point
-from .enclosures.stretches import Stretch, edges_of, not_analytic, stretches
+from ..support.undecided import no_proof
 from .ends.end import End
 from .ends.power_law import NoPowerLaw, PowerLaw
-from .outcome import no_proof
 from .propagation.panels import Entries
 
 # No singular point is sought within this part of the reach of an end. Panels refuse one there.

@@ -6,7 +6,7 @@ from itertools import product
 from typing import Any
 
 from ..errors import InputError
-from ..spectrum.paper.parameters import Parameters, read_parameters
+from ..paper.method.parameters import Parameters, read_parameters
 
 DEFAULT_BITS = (24, 53, 64, 113)
 FIXED_BITS = 113

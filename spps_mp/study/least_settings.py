@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..errors import NotReachedError
+from ..paper.method.planning import PAPER_ORDER
 from ..results import Spectrum
-from ..spectrum.paper.planning import PAPER_ORDER
 from ..support import progress
 from ..support.precision import bits_for
 from .grid import as_options

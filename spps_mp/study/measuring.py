@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from statistics import linear_regression
 from typing import Any
 
+from ..paper.method.parameters import Parameters
 from ..results import Eigenvalue, Spectrum
-from ..spectrum.paper.parameters import Parameters
 from ..support.precision import MpNumber
 from .grid import NUMERIC, as_options
 from .reference import distance, error_of, log10, resolution

@@ -7,10 +7,10 @@ from functools import lru_cache
 from typing import Any
 
 from ..errors import SppsError
+from ..paper.method import algorithm
+from ..paper.method.forms import form_of
+from ..paper.method.parameters import Parameters, read_parameters
 from ..problems.base import Problem
-from ..spectrum.paper import algorithm
-from ..spectrum.paper.forms import form_of
-from ..spectrum.paper.parameters import Parameters, read_parameters
 from ..support import progress
 from ..support.precision import MpNumber, bits_for, working_precision
 from ..tables.workers import Lost, run_locally

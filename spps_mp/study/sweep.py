@@ -7,14 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, unknown
-from ..mesh.backend import BACKENDS
+from ..expressions.expression import is_opaque
+from ..numerics.backend import BACKENDS
+from ..paper.method.accuracy import focus
+from ..paper.method.parameters import Parameters
 from ..problems.base import Problem
-from ..problems.expression import is_opaque
 from ..problems.files import as_problem
 from ..problems.selection import select
 from ..results import Spectrum
-from ..spectrum.paper.accuracy import focus
-from ..spectrum.paper.parameters import Parameters
 from ..support import limits
 from ..support.precision import working_precision
 from ..tables.workers import usable_cores

@@ -11,8 +11,8 @@ from flint import acb, acb_poly, arb
 
 from ..api import characteristic, solve
 from ..errors import InputError, NotReachedError
+from ..expressions.evaluation import constant
 from ..problems.base import Problem
-from ..problems.evaluation import constant
 from ..results import Eigenvalue
 from ..support import progress
 from ..support.plotting import new_figure

@@ -8,8 +8,8 @@ from decimal import Context, Decimal
 from typing import Any, TypeAlias
 
 from ..errors import InputError
+from ..expressions.values import as_text, blaming, is_function
 from ..problems.files import read_setting
-from ..problems.values import as_text, blaming, is_function
 
 MAX_ROWS = 100_000
 Changes: TypeAlias = dict[str, Any]

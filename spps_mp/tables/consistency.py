@@ -6,8 +6,8 @@ from decimal import Context, Decimal
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
+from ..atoms.constants import CODATA
 from ..errors import InputError
-from ..problems.constants import CODATA
 from ..problems.files import from_dict, kind_of
 from ..problems.parameters import table_of
 from ..results import Eigenvalue, Spectrum

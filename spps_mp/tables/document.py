@@ -5,7 +5,7 @@ from numbers import Integral
 from typing import Any, TypeAlias
 
 from .. import __version__
-from ..problems.values import as_text
+from ..expressions.values import as_text
 from ..results import Eigenvalue, Spectrum
 from ..support.rounding import at_place, format_error, rounded
 

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 import mpmath
 import numpy as np
 
+from ..expressions.evaluation import approximate, value_of
+from ..functions.function import Eigenfunction, Function, point_of
 from ..problems.base import Problem
-from ..problems.evaluation import approximate, value_of
 from ..results import Estimate, Spectrum
-from ..spectrum.eigenfunctions.function import Eigenfunction, Function, point_of
 from ..support.plotting import new_figure
 from ..support.precision import bits_for, to_mpmath, working_precision
 from ..support.rounding import as_complex, rounded

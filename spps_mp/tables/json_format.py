@@ -11,9 +11,9 @@ from typing import Any, get_args
 
 from flint import acb
 
+from ..atoms.states import read_state
 from ..errors import InputError, unknown
 from ..problems.files import from_dict
-from ..problems.states import read_state
 from ..reading.structured import without_repeats
 from ..results import Eigenvalue, Spectrum, Status
 from ..support.encoding import read_text

@@ -5,8 +5,8 @@ from typing import Any
 
 import mpmath
 
+from ..functions.solution import Characteristic, RegularSolution
 from ..results import Estimate, Series, Spectrum
-from ..spectrum.eigenfunctions.solution import Characteristic, RegularSolution
 from ..support.precision import MpNumber
 from ..support.rounding import as_complex
 from .document import Document, document, plain

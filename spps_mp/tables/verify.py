@@ -12,18 +12,19 @@ from flint import arb
 from ..api import unit_factor
 from ..certification import row_of, seed_of
 from ..errors import InputError, NotReachedError, warn
+from ..expressions.evaluation import constant
+from ..expressions.expression import Expr
+from ..expressions.values import read_constant
 from ..problems.base import Problem
-from ..problems.evaluation import constant
-from ..problems.expression import Expr
 from ..problems.selection import OPTIONS, ByIndex, Nearest, Request, Selection, Window, select
-from ..problems.values import read_constant
 from ..proof.hypotheses import plan_for
-from ..proof.outcome import Enclosure, shown
+from ..proof.outcome import Enclosure
 from ..proof.prover import prove
 from ..results import Eigenvalue, Spectrum
 from ..support import limits
 from ..support.precision import Ball, bits_for, log_size, to_ball, to_mpmath, working_precision
 from ..support.rounding import format_error
+from ..support.undecided import shown
 from .consistency import Fault, label_faults, remarks, row_faults
 from .json_format import read_file
 from .reference import table_path

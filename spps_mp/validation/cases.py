@@ -11,13 +11,13 @@ import numpy as np
 from flint import arb
 
 from ..errors import InputError, unknown
+from ..expressions.evaluation import Samplers, approximate
+from ..expressions.expression import ONE, Expr, I, X, exact
+from ..expressions.values import read_constant
 from ..problems.base import Problem
-from ..problems.evaluation import Samplers, approximate
-from ..problems.expression import ONE, Expr, I, X, exact
 from ..problems.files import KINDS
 from ..problems.kinds import ScalarProblem
 from ..problems.system import End
-from ..problems.values import read_constant
 from ..results import Spectrum
 from ..support import limits
 from ..support.precision import working_precision

@@ -8,14 +8,14 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from ..atoms.constants import UNITS
+from ..atoms.states import State
 from ..errors import InputError, SppsError
+from ..expressions.evaluation import approximate
+from ..expressions.values import read_constant, with_imaginary_unit
 from ..problems.atom import AtomProblem
 from ..problems.base import Problem
-from ..problems.constants import UNITS
-from ..problems.evaluation import approximate
 from ..problems.kinds import ScalarProblem
-from ..problems.states import State
-from ..problems.values import read_constant, with_imaginary_unit
 from ..reading.document import blaming
 from ..reading.units import ENERGY, unit_in
 from ..results import Eigenvalue, Spectrum

@@ -7,8 +7,8 @@ from typing import Any
 import mpmath
 
 from ..errors import InputError
-from ..problems.evaluation import approximate
-from ..problems.values import read_real
+from ..expressions.evaluation import approximate
+from ..expressions.values import read_real
 from ..reading.numbers import Number
 from ..results import Eigenvalue
 from ..support.precision import MpNumber

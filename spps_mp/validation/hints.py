@@ -6,8 +6,8 @@ from statistics import median
 
 import mpmath
 
+from ..atoms.constants import UNITS
 from ..problems.atom import AtomProblem
-from ..problems.constants import UNITS
 from ..reading.numbers import Number
 from ..results import Eigenvalue
 from .alignment import Ladder, Point

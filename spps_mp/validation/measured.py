@@ -9,12 +9,12 @@ from typing import Any
 import mpmath
 
 from ..api import unit_factor
+from ..atoms.constants import SECONDS, UNITS
 from ..errors import InputError
+from ..expressions.evaluation import value_of
 from ..observables.scattering import phase
 from ..observables.transitions import lines
 from ..problems.base import Problem
-from ..problems.constants import SECONDS, UNITS
-from ..problems.evaluation import value_of
 from ..problems.kinds import BesselProblem
 from ..reading.numbers import Number
 from ..reading.table import Column, counts, shown

@@ -8,12 +8,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
+from ..atoms.states import orbital
 from ..errors import InputError
+from ..expressions.expression import exact, rational
 from ..problems.atom import AtomProblem
 from ..problems.base import Problem
-from ..problems.expression import exact, rational
 from ..problems.kinds import ScalarProblem
-from ..problems.states import orbital
 from ..reading.labels import Quanta
 from ..reading.table import Column
 from ..support import limits

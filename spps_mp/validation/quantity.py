@@ -7,9 +7,9 @@ import mpmath
 
 from ..api import unit_factor
 from ..errors import InputError, unknown
+from ..expressions.evaluation import value_of
 from ..problems.atom import AtomProblem
 from ..problems.base import Problem
-from ..problems.evaluation import value_of
 from ..problems.kinds import ParticleProblem
 from ..results import Eigenvalue
 from ..support.precision import MpNumber, to_mpmath

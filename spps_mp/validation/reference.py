@@ -7,12 +7,12 @@ from itertools import groupby
 from typing import Any
 
 from .. import api
+from ..atoms.states import State, orbital, states_up_to
 from ..errors import NotReachedError, TooFewStatesError
+from ..expressions.evaluation import approximate
 from ..problems.atom import AtomProblem
 from ..problems.base import Problem
-from ..problems.evaluation import approximate
 from ..problems.kinds import ParticleProblem
-from ..problems.states import State, orbital, states_up_to
 from ..results import Eigenvalue, in_order
 from ..support import limits
 

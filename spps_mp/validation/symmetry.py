@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
+from ..atoms.states import State, orbital, read_state
 from ..errors import InputError
+from ..expressions.expression import exact, rational
 from ..problems.atom import AtomProblem
 from ..problems.base import Problem
-from ..problems.expression import exact, rational
-from ..problems.states import State, orbital, read_state
 from ..reading.labels import Quanta
 from .quanta import REMEDY, Entry
 from .quantity import has_rest_energy

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from ..atoms.states import read_state
 from ..errors import InputError, unknown
-from ..problems.states import read_state
 from ..reading.columns import unit_of
 from ..reading.document import blaming, content_of, read_document
 from ..reading.lines import FRACTIONAL, Line

@@ -5,9 +5,9 @@ import pytest
 
 import spps_mp
 from spps_mp import AtomProblem, InputError, NotReachedError, SppsWarning, solve
-from spps_mp.problems import isotopes
+from spps_mp.atoms import isotopes
+from spps_mp.atoms.states import read_line, read_state
 from spps_mp.problems.files import from_dict
-from spps_mp.problems.states import read_line, read_state
 
 C = 137.035999177
 

@@ -6,7 +6,7 @@ from scipy.interpolate import CubicSpline
 
 import spps_mp
 from spps_mp import BesselProblem, InputError, SppsWarning, solve
-from spps_mp.problems.evaluation import Sampler
+from spps_mp.expressions.evaluation import Sampler
 
 X, Y = [0, 0.3, 1, 1.2, 2.5], [2, -1, 0.5, 4, 3]
 

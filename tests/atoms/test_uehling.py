@@ -5,10 +5,10 @@ from mpmath import mpf
 
 import spps_mp
 from spps_mp import AtomProblem, InputError, NotReachedError, solve
-from spps_mp.problems import uehling
-from spps_mp.problems.evaluation import Sampler
-from spps_mp.problems.expression import exact
-from spps_mp.problems.polarization import Chi
+from spps_mp.atoms import uehling
+from spps_mp.atoms.polarization import Chi
+from spps_mp.expressions.evaluation import Sampler
+from spps_mp.expressions.expression import exact
 from spps_mp.support.precision import to_ball, to_mpmath, working_precision
 
 POLARIZED = {"vacuum_polarization": "uehling"}

@@ -16,10 +16,10 @@ from spps_mp import (
     regular_solution,
     solve,
 )
-from spps_mp.mesh.plain import PLAIN
-from spps_mp.problems import evaluation
-from spps_mp.problems.parser import parse
-from spps_mp.spectrum.auto.propagation import propagator
+from spps_mp.auto.propagation import propagator
+from spps_mp.expressions import evaluation
+from spps_mp.expressions.parser import parse
+from spps_mp.numerics.plain import PLAIN
 from spps_mp.support.precision import working_precision
 
 DIGITS = 13

@@ -102,7 +102,7 @@ def test_a_short_range_well_in_two_dimensions():
 
 def test_a_mesh_that_miscounts_is_not_believed(monkeypatch):
     """Only the wary meshes, and the sketch, count right."""
-    from spps_mp.spectrum.auto.counting import census
+    from spps_mp.auto.counting import census
 
     class Miscounting(census.Propagator):
         def __init__(self, sketch, disc, recipe):
@@ -118,7 +118,7 @@ def test_a_mesh_that_miscounts_is_not_believed(monkeypatch):
 
 
 def test_a_cut_that_is_too_near_costs_no_digit(monkeypatch):
-    from spps_mp.spectrum.auto.ends import extent
+    from spps_mp.auto.ends import extent
 
     monkeypatch.setattr(extent, "_SAFETY", 0.6)
     assert_meets(solve(bessel("x^2", l=1), count=2, digits=15), [5, 9], 15)

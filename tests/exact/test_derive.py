@@ -10,7 +10,7 @@ from spps_mp import AtomProblem, BesselProblem, InputError, NotReachedError, loa
 from spps_mp.cli.main import main
 from spps_mp.exact.derivation import derive
 from spps_mp.exact.symbolic import to_sympy
-from spps_mp.problems.values import read_constant
+from spps_mp.expressions.values import read_constant
 
 
 def run(*arguments):

@@ -5,9 +5,9 @@ import pytest
 from flint import arb
 
 from spps_mp import BesselProblem, load
-from spps_mp.spectrum.paper.algorithm import run
-from spps_mp.spectrum.paper.forms import form_of
-from spps_mp.spectrum.paper.parameters import read_parameters
+from spps_mp.paper.method.algorithm import run
+from spps_mp.paper.method.forms import form_of
+from spps_mp.paper.method.parameters import read_parameters
 from spps_mp.support.precision import to_mpmath
 
 # The paper's Table 1: the exact √λ, and the error of its own run.

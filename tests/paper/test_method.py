@@ -15,7 +15,7 @@ from spps_mp import (
     load,
     solve,
 )
-from spps_mp.spectrum.paper.parameters import read_parameters
+from spps_mp.paper.method.parameters import read_parameters
 
 DIGITS = 10
 STRING = BesselProblem(l=0, a="pi")

@@ -6,7 +6,7 @@ import pytest
 from flint import acb, acb_poly, arb
 
 from spps_mp import NotReachedError
-from spps_mp.spectrum.paper import roots
+from spps_mp.paper.method import roots
 from spps_mp.support.precision import working_precision
 
 

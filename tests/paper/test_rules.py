@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 from flint import arb
 
-from spps_mp.mesh.arithmetic import Double, Guarded, Rounded, RoundedMpfr
-from spps_mp.mesh.chebyshev import ChebyshevMesh, Layout
-from spps_mp.mesh.newton_cotes import NewtonCotesMesh
-from spps_mp.problems.expression import ONE, ZERO, exact
-from spps_mp.problems.parser import parse
+from spps_mp.expressions.expression import ONE, ZERO, exact
+from spps_mp.expressions.parser import parse
+from spps_mp.numerics.arithmetic import Double, Guarded, Rounded, RoundedMpfr
+from spps_mp.paper.chebyshev import ChebyshevMesh, Layout
+from spps_mp.paper.newton_cotes import NewtonCotesMesh
 
 FLINT = Guarded(200)
 ROUNDED = [Rounded(53), RoundedMpfr(53), Double()]

@@ -8,16 +8,16 @@ import pytest
 from flint import arb
 
 from spps_mp import BesselProblem, DiracProblem
-from spps_mp.mesh.arithmetic import Guarded
-from spps_mp.mesh.chebyshev import ChebyshevMesh, Layout
-from spps_mp.problems.evaluation import evaluator
-from spps_mp.problems.parser import parse
-from spps_mp.series import bessel
-from spps_mp.series.formal_powers import FormalPowers, Truncation, spps
-from spps_mp.series.mesh_system import COEFFICIENTS, MeshSystem
-from spps_mp.series.particular import particular_solution
-from spps_mp.series.shift import gauge, recentred, shifted
-from spps_mp.spectrum.paper.basis import papers_form
+from spps_mp.expressions.evaluation import evaluator
+from spps_mp.expressions.parser import parse
+from spps_mp.numerics.arithmetic import Guarded
+from spps_mp.paper import bessel
+from spps_mp.paper.chebyshev import ChebyshevMesh, Layout
+from spps_mp.paper.formal_powers import FormalPowers, Truncation, spps
+from spps_mp.paper.mesh_system import COEFFICIENTS, MeshSystem
+from spps_mp.paper.method.basis import papers_form
+from spps_mp.paper.particular import particular_solution
+from spps_mp.paper.shift import gauge, recentred, shifted
 from spps_mp.support.precision import to_mpmath
 
 FLINT = Guarded(140)

@@ -7,11 +7,11 @@ from expected import mp
 from flint import arb
 
 from spps_mp import InputError
-from spps_mp.problems.evaluation import Sampler
-from spps_mp.problems.expression import Number, affine, substituted
+from spps_mp.expressions.evaluation import Sampler
+from spps_mp.expressions.expression import Number, affine, substituted
+from spps_mp.expressions.parser import parse
+from spps_mp.expressions.values import read_coefficient
 from spps_mp.problems.parameters import read_parameters
-from spps_mp.problems.parser import parse
-from spps_mp.problems.values import read_coefficient
 from spps_mp.support.precision import to_mpmath, working_precision
 
 x = sympy.Symbol("x")

@@ -14,12 +14,12 @@ from spps_mp import (
     SturmLiouvilleProblem,
     load,
 )
-from spps_mp.problems.constants import CODATA
-from spps_mp.problems.evaluation import Sampler
-from spps_mp.problems.fermi import fermi_dirac
+from spps_mp.atoms.constants import CODATA
+from spps_mp.atoms.states import read_state, states_up_to
+from spps_mp.expressions.evaluation import Sampler
+from spps_mp.expressions.fermi import fermi_dirac
 from spps_mp.problems.files import from_dict
 from spps_mp.problems.selection import select
-from spps_mp.problems.states import read_state, states_up_to
 from spps_mp.support.precision import to_mpmath, working_precision
 
 URANIUM = {"Z": 92, "kappa": -1}

@@ -21,9 +21,9 @@ from spps_mp import (
     tabulate,
 )
 from spps_mp.cli.main import main
-from spps_mp.problems.evaluation import constant as enclosure
+from spps_mp.expressions.evaluation import constant as enclosure
+from spps_mp.expressions.parser import parse
 from spps_mp.problems.files import from_dict
-from spps_mp.problems.parser import parse
 from spps_mp.support.precision import to_mpmath, working_precision
 
 pytestmark = pytest.mark.filterwarnings("error::spps_mp.errors.SppsWarning")

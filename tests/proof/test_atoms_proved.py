@@ -10,14 +10,14 @@ from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
 from spps_mp import AtomProblem, load
+from spps_mp.atoms.states import orbital
 from spps_mp.problems.selection import ByIndex
-from spps_mp.problems.states import orbital
 from spps_mp.proof import closed_form, shooting
 from spps_mp.proof.counting import prufer
 from spps_mp.proof.hypotheses import plan_for
-from spps_mp.proof.outcome import Undecided
 from spps_mp.proof.system import system_of
 from spps_mp.support.precision import to_ball, working_precision
+from spps_mp.support.undecided import Undecided
 
 C = 137.036
 

@@ -7,16 +7,16 @@ import pytest
 from flint import acb, arb
 
 from spps_mp import BesselProblem, SturmLiouvilleProblem
-from spps_mp.problems import fermi
-from spps_mp.problems.evaluation import evaluator
-from spps_mp.problems.expression import ZERO, Call, X
-from spps_mp.problems.parser import parse
+from spps_mp.expressions import fermi
+from spps_mp.expressions.enclosures.analytic import NotAnalytic, box, taylor
+from spps_mp.expressions.enclosures.asymptotics import tails
+from spps_mp.expressions.enclosures.charts import Chart, by_powers
+from spps_mp.expressions.enclosures.intervals import Interval, values
+from spps_mp.expressions.evaluation import evaluator
+from spps_mp.expressions.expression import ZERO, Call, X
+from spps_mp.expressions.parser import parse
 from spps_mp.proof import shooting
 from spps_mp.proof.counting.prufer import count_below
-from spps_mp.proof.enclosures.analytic import NotAnalytic, box, taylor
-from spps_mp.proof.enclosures.asymptotics import tails
-from spps_mp.proof.enclosures.charts import Chart, by_powers
-from spps_mp.proof.enclosures.intervals import Interval, values
 from spps_mp.proof.ends.barrier import Sector, Span
 from spps_mp.proof.ends.residue import Residue
 from spps_mp.proof.ends.volterra import Volterra

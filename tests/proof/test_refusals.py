@@ -6,10 +6,10 @@ from proof.support import findings_from
 
 from spps_mp import BesselProblem, DiracProblem, NotReachedError, ParticleProblem
 from spps_mp.certification import proving
-from spps_mp.problems.parser import parse
+from spps_mp.expressions.enclosures import algebra
+from spps_mp.expressions.parser import parse
 from spps_mp.problems.selection import select
 from spps_mp.proof.counting.weight import is_definite
-from spps_mp.proof.enclosures import algebra
 from spps_mp.proof.hypotheses import Plan, plan_for
 from spps_mp.proof.outcome import Enclosure
 from spps_mp.proof.prover import prove

@@ -8,13 +8,13 @@ import pytest
 from flint import acb, arb, arb_poly
 
 from spps_mp import BesselProblem, DiracProblem
-from spps_mp.problems.evaluation import evaluator
-from spps_mp.problems.parser import parse
+from spps_mp.expressions.enclosures.analytic import NotAnalytic, box, taylor
+from spps_mp.expressions.enclosures.ranges import enclose
+from spps_mp.expressions.evaluation import evaluator
+from spps_mp.expressions.parser import parse
 from spps_mp.proof.counting.prufer import count_below
-from spps_mp.proof.enclosures.analytic import NotAnalytic, box, taylor
-from spps_mp.proof.enclosures.germs import Expansion, NoGerm
-from spps_mp.proof.enclosures.ranges import enclose
 from spps_mp.proof.ends.frobenius import Frobenius
+from spps_mp.proof.ends.germs import Expansion, NoGerm
 from spps_mp.proof.ends.residue import Residue
 from spps_mp.proof.propagation import transfer
 from spps_mp.proof.propagation.models import times, trimmed

@@ -4,7 +4,7 @@ import pytest
 from expected import mp
 
 from spps_mp import BesselProblem
-from spps_mp.spectrum.paper.parameters import read_parameters
+from spps_mp.paper.method.parameters import read_parameters
 from spps_mp.study.runs import Task, perform
 from spps_mp.study.sweep import error_study
 

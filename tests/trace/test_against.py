@@ -13,7 +13,7 @@ from scipy.io import savemat
 
 from spps_mp import DiracProblem, InputError, ParticleProblem, check
 from spps_mp.cli.main import main
-from spps_mp.validation.trace.tracing import trace
+from spps_mp.tracing.tracing import trace
 
 PORT = Path(__file__).parents[2] / "scripts" / "numpy_port.py"
 FREE = DiracProblem(kappa=1, a=1)

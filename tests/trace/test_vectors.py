@@ -12,8 +12,8 @@ from mpmath import mp, mpf
 from scipy.io import loadmat
 
 from spps_mp import BesselProblem, DiracProblem, InputError, NotReachedError, load
-from spps_mp.validation.trace.series import Centre
-from spps_mp.validation.trace.tracing import trace
+from spps_mp.tracing.series import Centre
+from spps_mp.tracing.tracing import trace
 
 FREE = DiracProblem(kappa=1, a=1)
 """u = sin(λx)/λ, and v = (u/x - u')/λ."""

@@ -5,8 +5,8 @@ import pytest
 from layouts import sommerfeld
 
 from spps_mp import AtomProblem, Eigenvalue, Spectrum, api
+from spps_mp.atoms.states import State, orbital
 from spps_mp.errors import TooFewStatesError
-from spps_mp.problems.states import State, orbital
 
 
 def _solve(problem, *, digits, count=None, start=1, states=None):

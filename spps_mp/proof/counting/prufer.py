@@ -2,9 +2,9 @@
 
 from flint import acb, arb
 
+from ...expressions.enclosures.analytic import NotAnalytic
+from ...expressions.enclosures.intervals import Interval
 from ...support.precision import Ball
-from ..enclosures.analytic import NotAnalytic
-from ..enclosures.intervals import Interval
 from ..ends.barrier import Span
 from ..ends.power_law import Launch
 from ..propagation.models import Matrix, each

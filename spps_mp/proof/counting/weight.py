@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from ...problems.expression import Expr
+from ...expressions.enclosures import algebra
+from ...expressions.enclosures.analytic import NotAnalytic
+from ...expressions.enclosures.charts import Chart
+from ...expressions.enclosures.intervals import Interval, values
+from ...expressions.enclosures.signs import doubt_of_sign
+from ...expressions.enclosures.stretches import Stretch
+from ...expressions.expression import Expr
 from ...support.precision import Ball
-from ..enclosures import algebra
-from ..enclosures.analytic import NotAnalytic
-from ..enclosures.charts import Chart
-from ..enclosures.intervals import Interval, values
-from ..enclosures.signs import doubt_of_sign
-from ..enclosures.stretches import Stretch
 from ..system import System
 
 _PLACES = (0.382, 0.618, 0.01, 0.99, *(0.618**k for k in range(12, 100, 8)))

@@ -8,7 +8,8 @@ from flint import acb, acb_poly, arb, arb_poly, ctx
 
 from ...support import progress
 from ...support.precision import Ball, log_size
-from ..outcome import Enclosure, Undecided, shown
+from ...support.undecided import Undecided, shown
+from ..outcome import Enclosure
 from ..propagation.models import Model
 from ..propagation.panels import Disc
 from ..roots.search import Hints, newton

@@ -10,14 +10,14 @@ from typing import NamedTuple
 
 from flint import arb
 
-from ...problems.expression import ONE, ZERO, Expr, X, exact
+from ...expressions.enclosures import algebra
+from ...expressions.enclosures.analytic import NotAnalytic
+from ...expressions.enclosures.asymptotics import Tail, growth, tails
+from ...expressions.enclosures.charts import Chart
+from ...expressions.enclosures.intervals import Interval, values
+from ...expressions.enclosures.signs import advance
+from ...expressions.expression import ONE, ZERO, Expr, X, exact
 from ...support.precision import Ball, to_fraction, to_mpmath, working_precision
-from ..enclosures import algebra
-from ..enclosures.analytic import NotAnalytic
-from ..enclosures.asymptotics import Tail, growth, tails
-from ..enclosures.charts import Chart
-from ..enclosures.intervals import Interval, values
-from ..enclosures.signs import advance
 from ..propagation.models import model
 from ..propagation.panels import Entries
 from .power_law import Launch

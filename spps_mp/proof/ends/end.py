@@ -4,15 +4,15 @@ from functools import cached_property
 
 from flint import acb, arb
 
+from ...expressions.enclosures import algebra
+from ...expressions.enclosures.analytic import NotAnalytic, box
+from ...expressions.enclosures.charts import Chart
+from ...expressions.enclosures.ranges import enclose_each
+from ...expressions.evaluation import constant
+from ...expressions.expression import ONE, ZERO, Expr, exact
 from ...problems import system
-from ...problems.evaluation import constant
-from ...problems.expression import ONE, ZERO, Expr, exact
 from ...support.precision import Ball
-from ..enclosures import algebra
-from ..enclosures.analytic import NotAnalytic, box
-from ..enclosures.charts import Chart
-from ..enclosures.ranges import enclose_each
-from ..outcome import no_proof, shown
+from ...support.undecided import no_proof, shown
 from ..propagation.models import model
 from ..propagation.panels import Disc, Entries
 from .barrier import Barrier

@@ -7,13 +7,13 @@ import math
 
 from flint import arb
 
-from ...problems.expression import Expr
+from ...expressions.enclosures.analytic import NotAnalytic
+from ...expressions.expression import Expr
 from ...support.precision import Ball
-from ..enclosures.analytic import NotAnalytic
-from ..enclosures.germs import Expansion
-from ..outcome import Undecided, no_proof
+from ...support.undecided import Undecided, no_proof
 from ..propagation.models import Matrix, Model, Vector, model, size, times, trimmed, widened
 from ..propagation.panels import Disc, Entries
+from .germs import Expansion
 from .residue import Residue, Start
 
 # Tuned: the radius is chosen so that the terms fall from ν = 16 on, having grown by 2^32 at most.

@@ -9,19 +9,19 @@ from typing import NamedTuple
 
 from flint import acb, arb
 
-from ...problems.evaluation import constant, sign
-from ...problems.expression import ONE, ZERO, Expr, X
+from ...expressions.enclosures import algebra
+from ...expressions.enclosures.analytic import NotAnalytic
+from ...expressions.enclosures.asymptotics import POWER
+from ...expressions.enclosures.charts import Chart, by_powers
+from ...expressions.evaluation import constant, sign
+from ...expressions.expression import ONE, ZERO, Expr, X
 from ...support.precision import Ball
-from ..enclosures import algebra
-from ..enclosures.analytic import NotAnalytic
-from ..enclosures.asymptotics import POWER
-from ..enclosures.charts import Chart, by_powers
-from ..enclosures.germs import NoGerm
-from ..outcome import Undecided
+from ...support.undecided import Undecided
 from ..propagation.models import Vector
 from ..propagation.panels import Bound, Disc, Entries, cover
 from ..propagation.transfer import Step, steps_along
 from .frobenius import Frobenius
+from .germs import NoGerm
 from .residue import Residue, Start
 from .volterra import Volterra
 

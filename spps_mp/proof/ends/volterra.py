@@ -8,14 +8,22 @@ from fractions import Fraction
 
 from flint import acb, arb
 
-from ...problems.evaluation import approximate
-from ...problems.expression import Call, Expr, exact
+from ...expressions.enclosures import algebra
+from ...expressions.enclosures.analytic import NotAnalytic
+from ...expressions.enclosures.asymptotics import (
+    POWER,
+    UNIT,
+    Order,
+    Tail,
+    growth,
+    power_of_t,
+    tails,
+)
+from ...expressions.enclosures.charts import Chart
+from ...expressions.evaluation import approximate
+from ...expressions.expression import Call, Expr, exact
 from ...support.precision import Ball, to_ball
-from ..enclosures import algebra
-from ..enclosures.analytic import NotAnalytic
-from ..enclosures.asymptotics import POWER, UNIT, Order, Tail, growth, power_of_t, tails
-from ..enclosures.charts import Chart
-from ..outcome import Undecided
+from ...support.undecided import Undecided
 from ..propagation.models import Vector, model, widened
 from ..propagation.panels import Disc, Entries
 from .residue import Residue, Start

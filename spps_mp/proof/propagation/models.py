@@ -9,8 +9,8 @@ from typing import Any, TypeAlias
 
 from flint import acb_poly, arb, arb_poly, ctx
 
+from ...expressions.enclosures.analytic import box
 from ...support.precision import Ball
-from ..enclosures.analytic import box
 
 Model: TypeAlias = Any
 """A FLINT `arb_poly`, which holds for real z only, or an `acb_poly`."""

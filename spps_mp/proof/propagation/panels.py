@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from flint import acb, arb, ctx
 
-from ...problems.expression import Expr
+from ...expressions.enclosures.analytic import NotAnalytic, box
+from ...expressions.enclosures.ranges import enclose_each
+from ...expressions.enclosures.stretches import Stretch, not_analytic, stretches
+from ...expressions.expression import Expr
 from ...support.precision import Ball
-from ..enclosures.analytic import NotAnalytic, box
-from ..enclosures.ranges import enclose_each
-from ..enclosures.stretches import Stretch, not_analytic, stretches
-from ..outcome import Undecided, no_proof, shown
+from ...support.undecided import Undecided, no_proof, shown
 from .models import Matrix
 
 REACH = 4

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from flint import acb_mat, arb, arb_mat
 
+from ...expressions.enclosures.analytic import taylor_of_each
 from ...support import progress
 from ...support.precision import Ball, log_size
-from ..enclosures.analytic import taylor_of_each
 from .models import Matrix, adjugate, each, model, times, trimmed, widened
 from .panels import Bound, Bounds, Disc, Panel
 

@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 from flint import arb, ctx
 
-from ...problems.evaluation import constant
-from ...problems.expression import Expr
+from ...expressions.evaluation import constant
+from ...expressions.expression import Expr
 from ...support import progress
 from ...support.precision import Ball, working_precision
-from ..outcome import Enclosure, Undecided, no_proof, shown
+from ...support.undecided import Undecided, no_proof, shown
+from ..outcome import Enclosure
 from ..shooting import Function
 from .search import Hints, newton
 

@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 from flint import acb
 
-from ...problems.evaluation import constant
-from ...problems.expression import Expr
+from ...expressions.enclosures import algebra
+from ...expressions.enclosures.analytic import box
+from ...expressions.evaluation import constant
+from ...expressions.expression import Expr
 from ...support.precision import Ball
+from ...support.undecided import Undecided, no_proof, shown
 from ..counting.winding import is_image
-from ..enclosures import algebra
-from ..enclosures.analytic import box
-from ..outcome import Enclosure, Undecided, no_proof, shown
+from ..outcome import Enclosure
 from ..system import System
 
 

@@ -4,13 +4,14 @@ from collections.abc import Callable
 
 from flint import arb, ctx
 
-from ...problems.evaluation import constant
-from ...problems.expression import Expr
+from ...expressions.evaluation import constant
+from ...expressions.expression import Expr
 from ...problems.selection import Nearest, Window
 from ...support.precision import Ball, working_precision
+from ...support.undecided import Undecided, no_proof, shown
 from .. import shooting
 from ..counting import winding
-from ..outcome import Enclosure, Undecided, no_proof, shown
+from ..outcome import Enclosure
 from ..propagation.panels import Disc
 from ..system import System
 from . import nearest

@@ -1,0 +1,1 @@
+"""Nuclei, states and physical constants."""

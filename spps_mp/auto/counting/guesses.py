@@ -1,0 +1,95 @@
+"""Counts and spacings from the sketch, which say where to look."""
+
+import math
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from ...expressions.evaluation import approximate, sign
+from ...problems.system import End
+from ..ends.barriers import sector
+from ..ends.extent import Span, find_extent
+from ..sketch.sketch import Sketch
+from . import prufer
+
+# Tuned: the cells are far less accurate than this.
+_DAMPING = 13.0
+
+
+def unit(sketch: Sketch) -> float:
+    """The size of λ that begins to tell where the coefficients do, or else at the far end."""
+    rates = []
+    for strip in sketch.strips:
+        g, b, c, dg, db, dc = abs(strip.cells.entries)
+        is_felt = abs(strip.cells.variation(0.0, 0.0)[0] - strip.gamma_squared) > 0.1
+        rate = np.maximum.accumulate(2 * g * dg + b * dc + c * db + np.sqrt(db * dc))
+        felt = int(
+            is_felt.argmax() if is_felt.any() and not is_felt[0] else np.argmin(~is_felt) - 1
+        )
+        rates.append(float(rate[felt]) or float(rate[-1]))
+    return 1 / (max(rates) or 1.0)
+
+
+def spread(extent: list[Span], centre: complex, radius: float) -> float:
+    """About how far the phase moves as λ crosses a disc."""
+    return sum(span.total(span.strip.cells.spread(centre, radius)) for span in extent)
+
+
+def spacing(sketch: Sketch, lam: complex) -> float:
+    """About how far λ must move to shift the phase by a radian: the natural unit there."""
+    step = abs(lam) or unit(sketch)
+    # Between two power laws nothing at all may happen at this λ, so the extent is a disc's.
+    has_barrier = any(end.type == "barrier" for end in sketch.equation.ends)
+    extent = find_extent(sketch, lam, 0.0 if has_barrier else unit(sketch), _DAMPING)
+    for _ in range(40):
+        moved = spread(extent, lam, step)
+        if 0.8 < moved < 1.25:
+            break
+        step /= min(max(moved, 1e-6), 1e6)
+    return step
+
+
+def _start(sketch: Sketch, span: Span, end: End, lam: float) -> tuple[prufer.Angle, float]:
+    """The angle from an end, and the ln B in which it is sheared. None of it is for digits."""
+    strip, is_far = span.strip, span.strip.leg.direction == end.side
+    if span.is_cut[is_far]:
+        cell = sketch.cell(span.number, span.stop if is_far else span.start)
+        return sector(sketch, end, cell, lam, 0), math.nan
+    if end.condition is not None:
+        alpha1, alpha2 = end.condition
+        if sign(alpha2) == 0:
+            return (0, 0.0, -1.0), math.nan
+        return (0, 1.0, end.side * approximate(alpha1 / alpha2).real), 0.0
+    g, b, c = strip.cells.facing(-1 if is_far else 1).entries[:3, 0].tolist()
+    gamma = end.gamma.real
+    u, v = (-b, g - gamma) if sketch.equation.is_scalar or g < 0 else (gamma + g, c)
+    return (-int(g < 0 and u * v > 0), *prufer.upright(u, v)), math.nan
+
+
+def count(sketch: Sketch, lam: float) -> int:
+    """The Prüfer count of the equation that is constant on each cell."""
+    extent = find_extent(sketch, lam, 0.0, _DAMPING)
+    (turns, u, v), shear = _start(sketch, extent[0], sketch.equation.left, lam)
+
+    def resheared(target: float) -> Any:
+        return v * math.exp(min(max(target - shear, -300), 300)) if abs(target - shear) > 0 else v
+
+    for span in extent:
+        strip, direction = span.strip, span.strip.leg.direction
+        jumps = () if sketch.equation.A.b.is_constant else np.log([*strip.features.breaks])
+        places = [span.start, *sorted(t for t in jumps if span.start < t < span.stop), span.stop]
+        marks = np.searchsorted(strip.edges[1:-1], places).tolist()
+        for first, last in list(pairwise([marks[0], *(k + 1 for k in marks[1:])]))[::direction]:
+            if cells := strip.cells[first:last].facing(direction):
+                steps, shears = (
+                    np.array(cells.matrix(lam)) * cells.widths,
+                    strip.log_shear[first:last],
+                )
+                # g is minus half the slope of ln B, which only a second-order equation has.
+                slopes = steps[0, [0, -1]] * sketch.equation.is_scalar
+                enter, leave = shears[::direction][[0, -1]] + slopes * [1, -1]
+                turns, u, v = prufer.advance(steps.T.tolist(), (turns, u, resheared(enter)))
+                shear = leave
+    other, other_shear = _start(sketch, extent[-1], sketch.equation.right, lam)
+    return prufer.count((turns, u, resheared(other_shear)), other)

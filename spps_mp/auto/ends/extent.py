@@ -1,0 +1,185 @@
+"""How much of each leg matters for a disc of λ.
+
+Floats only propose these places. The two runs cut at different ones, and start from opposite
+edges of a barrier's sector, so a cut that is too near costs a retry and never an eigenvalue.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ...errors import NotReachedError
+from ..sketch.cells import HUGE, Array, Cells
+from ..sketch.sketch import Sketch
+from ..sketch.strips import Strip
+from .barriers import falls
+
+# Tuned: near an anchor, k² is quiet until it has moved by half, or by this much if that is more.
+_LEAST_NOISE = 0.05
+# Tuned: the cells overrate the damping of a steep wall by less than this.
+_SAFETY = 1.03
+
+
+@dataclass(frozen=True)
+class Span:
+    """The part from `start` to `stop` of strip `number`, in ln d, and profiles over its edges."""
+
+    number: int
+    strip: Strip
+    start: float
+    stop: float
+    is_cut: tuple[bool, bool]
+    """Whether the start, and the stop, lie in a barrier."""
+    bulk: float
+    far_bulk: float
+    """Below the first, and above the second, the solution is nearly a power of d."""
+    fall: Array
+    """The damping 2∫k inside barriers."""
+    damping: Array
+    """An error made here reaches an eigenvalue reduced by exp(-damping)."""
+    phase: Array
+    """The integral of how fast solutions turn or grow, beyond their power at the anchor."""
+    growth: Array
+    """The integral of how fast they grow, at the centre of the disc."""
+
+    def total(self, profile: Array) -> float:
+        return self.strip.between(profile, self.start, self.stop)
+
+
+class _Approach(NamedTuple):
+    """The way from where the equation has its limit, to where it is no longer quiet."""
+
+    quiet: int
+    """The number of cells on that way."""
+    damping: Array
+    depth: float
+    """How far beyond the last quiet cell to start."""
+
+
+def _approach(
+    cells: Cells, shear: Array | None, decay: float, centre: complex, radius: float, damping: float
+) -> _Approach:
+    """At a regular point, which comes with its `shear`, little happens over a short distance.
+
+    At a power-law end the other solution dies out, and the start is nearly right to begin with.
+    """
+    A, W = cells.entries[:3], cells.entries[3:]
+    limit = A[:, :1] if shear is None else np.zeros((3, 1))
+    with np.errstate(all="ignore"):
+        change = abs(A + centre * W - limit) + radius * abs(W)
+        change[change < 1e-13 * abs(limit)] = 0
+        if shear is not None and shear.any():
+            B = np.exp((shear - shear[len(shear) // 2]).clip(-700, 300))
+            change = np.array([abs(A[0] - A[0, 0]), change[1] * B, change[2] / B])
+        (g, b, c), (dg, db, dc) = abs(limit), np.maximum.accumulate(np.minimum(change, HUGE), 1)
+        noise = dg * (2 * g + dg) + db * c + dc * (b + db)
+    gamma = float(np.sqrt(limit[0, 0] ** 2 + limit[1, 0] * limit[2, 0] + 0j).real)
+    quiet = int(np.append(noise <= max(gamma**2 / 2, _LEAST_NOISE), False).argmin())
+    if quiet < 3:
+        raise NotReachedError(
+            "The solution has not settled to its power law at the least distance from an end that "
+            "is examined: a singularity is too strong, or the eigenvalue is too large."
+        )
+    depths, profile = np.cumsum(cells.widths[:quiet][::-1])[::-1], np.zeros(len(cells) + 1)
+    rate = 2 * np.sqrt(np.maximum(gamma**2 - noise[:quiet], 0))
+    profile[:quiet] = np.cumsum((rate * cells.widths[:quiet])[::-1])[::-1]
+    sizes = np.array([dg, db, dc])[:, :quiet]
+    with np.errstate(divide="ignore"):
+        left = np.log((sizes / (sizes[:, -1:] + 1e-300)).max(axis=0))
+    left[-1] = 0
+    # Floats lose sight of small changes, so let none fade faster than in the limit.
+    left = np.maximum.accumulate((left + decay * depths)[::-1])[::-1] - decay * depths
+    gain = profile[:quiet] - left
+    beyond = max(0.0, damping - gain[0]) / (2 * gamma + decay)
+    depth = beyond + float(np.interp(damping, gain[::-1], depths[::-1]))
+    if shear is not None:
+        profile[:quiet] = gain
+    return _Approach(quiet, profile, depth)
+
+
+def _approaches(strip: Strip, *request: float) -> tuple[_Approach | None, _Approach | None]:
+    """From the anchor, and from infinity, where these are no barriers."""
+    leg, near, far = strip.leg, None, None
+    if leg.end is None or leg.end.type != "barrier":
+        shear = strip.log_shear if leg.is_regular else None
+        near = _approach(strip.cells, shear, strip.decay, *request)
+    if leg.length is None and leg.equation.ends[leg.direction > 0].type == "power law":
+        far = _approach(strip.cells.facing(-1), None, strip.far_decay, *request)
+    return near, far
+
+
+def find_extent(
+    sketch: Sketch, centre: complex, radius: float, damping: float, barrier: float | None = None
+) -> list[Span]:
+    """The spans from left to right, for errors of exp(-damping).
+
+    `barrier` is another damping for the cuts in barriers. If it is infinite, there are none.
+    """
+    approaches = [_approaches(strip, centre, radius, damping) for strip in sketch.strips]  # type: ignore[arg-type]
+    quiet, inert = [], []
+    for strip, (near, far) in zip(sketch.strips, approaches, strict=True):
+        cell = np.arange(len(strip.cells))[:: strip.leg.direction]
+        is_near = cell < (near.quiet if near else 0)
+        quiet.append(is_near | (cell >= len(cell) - (far.quiet if far else 0)))
+        inert.append(is_near & strip.leg.is_regular)
+    low, high = centre.real - radius, centre.real + radius
+    fall = falls(sketch, low, high, np.concatenate(quiet), np.concatenate(inert)) / _SAFETY
+    spans = (
+        _span(
+            k, strip, sketch.on_strip(k, fall), *approaches[k], centre, radius, barrier or damping
+        )
+        for k, strip in enumerate(sketch.strips)
+    )
+    return [span for span in spans if span is not None]
+
+
+def _span(
+    number: int,
+    strip: Strip,
+    fall: Array,
+    near: _Approach | None,
+    far: _Approach | None,
+    centre: complex,
+    radius: float,
+    damping: float,
+) -> Span | None:
+    edges, lowest = strip.edges, int(fall.argmin())
+    if fall[lowest] >= damping:
+        return None
+    bulk = float(edges[near.quiet if near else lowest])
+    start = float(np.interp(damping, fall[lowest::-1], edges[lowest::-1]))
+    stop = float(np.interp(damping, fall[lowest:], edges[lowest:]))
+    is_cut, local = [bool(fall[0] > damping), bool(fall[-1] > damping)], fall
+    if near and not (is_cut[0] and (start > bulk or strip.leg.is_regular)):
+        start, is_cut[0], local = bulk - near.depth, False, np.maximum(local, near.damping)
+    if far and not (is_cut[1] and stop < edges[-1 - far.quiet]):
+        stop, is_cut[1] = edges[-1 - far.quiet] + far.depth, False
+        local = np.maximum(local, far.damping[::-1])
+    is_ended = (near or is_cut[0]) and (far or is_cut[1] or strip.leg.length)
+    if not is_ended and damping < math.inf:
+        raise NotReachedError(
+            "The barrier at a singular or infinite end is too low to cut the interval there: a "
+            "state lies too near the continuum for these digits, or only a logarithm keeps that "
+            "end from being a power law."
+        )
+    far_bulk = float(edges[-1 - far.quiet]) if far else math.inf
+    k_squared, change = strip.cells.variation(centre, radius)
+    rates = np.sqrt(abs(k_squared - strip.gamma_squared) + change), np.sqrt(k_squared + 0j).real
+    # A wall beyond the cut would drown the rest of a profile.
+    most = np.where((edges[1:] < start) | (edges[:-1] > stop), 1e6 / strip.cells.widths, np.inf)
+    phase, growth = (strip.cells.profile(np.minimum(rate, most)) for rate in rates)
+    return Span(
+        number,
+        strip,
+        start,
+        stop,
+        (is_cut[0], is_cut[1]),
+        bulk,
+        far_bulk,
+        fall,
+        local,
+        phase,
+        growth,
+    )

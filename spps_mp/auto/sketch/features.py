@@ -1,0 +1,199 @@
+"""Where the coefficients on a leg jump, bend, blow up or change fast, read from their formulas."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import partial
+from itertools import groupby, pairwise
+
+import numpy as np
+from flint import arb, ctx
+
+from ...errors import NotReachedError
+from ...expressions.evaluation import Sampler, approximate, branch_at
+from ...expressions.expression import (
+    ZERO,
+    Expr,
+    Located,
+    Piecewise,
+    affine,
+    exact,
+    is_opaque,
+    on_branch,
+)
+from ...numerics.bracket import bracketed_root
+from ...support.precision import Ball, working_precision
+from . import inner
+from .cells import Array
+from .inner import Inner, Levels
+from .legs import Leg
+
+NARROWEST = 2.0**-44
+"""The narrowest feature that is followed, as a part of its distance from the anchor."""
+MOST_RADIANS = 1000, 10_000
+"""Tuned: how far a phase is followed on an infinite leg, and on a finite one."""
+_NEAREST = 2.0**-130
+_SAME = 256 * NARROWEST
+_MOST_CELLS = 60_000
+_OPAQUE_RANGE = (1e-3, 1e4)
+
+
+@dataclass
+class Features:
+    """All places are distances from the anchor of the leg."""
+
+    breaks: dict[float, Expr] = field(default_factory=dict)
+    """Where a panel must end."""
+    singular: dict[float, str] = field(default_factory=dict)
+    """Those breaks that may be worse than a jump, each with the key of its coefficient."""
+    probes: list[float] = field(default_factory=list)
+    """They crowd wherever something happens. No panel may hold many."""
+    ripples: list[float] = field(default_factory=list)
+    """The sketch must sample these too, such as a few hundred periods of each sine."""
+    fast: list[tuple[float, float]] = field(default_factory=list)
+    """Ranges in which a phase is too large to be followed."""
+    is_blind: bool = False
+    """Whether a feature may hide in those ranges."""
+    is_plain: bool = True
+    is_opaque: bool = False
+
+    def add_break(self, d: float, exactly: Expr) -> float:
+        """The break at this place, which may have been known."""
+        d = next((known for known in self.breaks if abs(known - d) < _SAME * d), d)
+        self.breaks.setdefault(d, exactly)
+        return d
+
+
+def _locate(expr: Expr, low: Ball, high: Ball) -> Ball:
+    """The zero between two points, or else the place where the expression is least."""
+    bits, sampler = ctx.prec, Sampler(expr)
+    step = arb((1, -bits)) * high
+
+    def value(d: Ball) -> Ball:
+        return sampler(d, 32).real
+
+    def slope(d: Ball) -> Ball:
+        return (abs(sampler(d + step, bits + 32)) - abs(sampler(d - step, bits + 32))).mid()
+
+    with working_precision(2 * bits + 64):
+        for f in (value, slope):
+            if f(low) * f(high) < 0:
+                return bracketed_root(f, (low, f(low)), (high, f(high)), step) + arb(0, step)
+        return (low + high) / 2
+
+
+def _zero(expr: Expr, low: float, high: float) -> Expr:
+    """The zero on a cell, or just beside it, at any precision."""
+    if line := affine(expr):
+        root = -line[0] / line[1]
+        return root if not approximate(root).imag else exact(Fraction(low))
+    return Located(partial(_locate, expr, arb(low * (1 - _SAME)), arb(high * (1 + _SAME))))
+
+
+def _follow(features: Features, key: str, levels: Levels, grid: Array) -> None:
+    """Halve the cells of a grid until every inner expression is tame on each."""
+    cells, stuck, zeros = np.column_stack([grid[:-1], grid[1:]]), [], []
+    while len(cells):
+        if len(features.probes) + len(features.ripples) > _MOST_CELLS:
+            raise _Untamed("has too many features to follow near {}", cells[0, 0])
+        rows = levels(np.linspace(cells[:, 0], cells[:, 1], 5).T)
+        is_narrow, middles = cells[:, 0] > cells[:, 1] * (1 - NARROWEST), cells.mean(axis=1)
+        wild = np.array(
+            [~inner.is_tame(*each) for each in zip(rows, _watches(levels), strict=True)]
+        )
+        for (expr, watch), row, is_wild in zip(levels.inners, rows, wild, strict=True):
+            is_found = is_wild & (is_narrow | (inner.crosses_once(row) & (watch == "kink")))
+            for low, high in cells[is_found].tolist():
+                if watch in ("scale", "phase"):
+                    stuck.append(low)
+                    continue
+                zero = _zero(expr, low, high)
+                d = features.add_break(approximate(zero).real, zero)
+                zeros.append(d)
+                features.singular |= {d: key} if watch == "zero" else {}
+            is_wild &= ~is_found
+            marks = features.ripples if watch in ("kink", "phase") else features.probes
+            marks += middles[is_wild].tolist()
+        (low, high), middles = cells[wild.any(axis=0)].T, middles[wild.any(axis=0)]
+        cells = np.column_stack([np.append(low, middles), np.append(middles, high)])
+    # An argument may run wild at a zero, as in exp(-1/(1 - x)).
+    for d in stuck:
+        if not any(abs(d - known) < 1e-9 * d for known in zeros):
+            raise _Untamed(f"has a feature at {{}} that is narrower than {NARROWEST:.0e} x", d)
+
+
+class _Untamed(Exception):
+    """Words with a gap for a place, and the place."""
+
+
+def _watches(levels: Levels) -> list[str]:
+    return [each.watch for each in levels.inners]
+
+
+def _examine(features: Features, key: str, expr: Expr, grid: Array, most_radians: float) -> None:
+    """One stretch on which `expr` is a single formula."""
+    nodes = [node for node in expr.walk() if not node.is_constant]
+    features.is_plain &= all(map(inner.is_plain, nodes))
+    inners = list(dict.fromkeys(each for node in nodes for each in inner.inner_expressions(node)))
+    if not inners:
+        return
+    phases = [each.expr for each in inners if each.watch == "phase"]
+    sizes = abs(Levels([Inner(phase, "phase") for phase in phases])(grid))
+    is_fast = ~(np.maximum(sizes[:, 1:], sizes[:, :-1]) < most_radians)
+    for flags, run in groupby(range(len(grid) - 1), lambda k: tuple(is_fast[:, k])):
+        cells = list(run)
+        part, fast = grid[cells[0] : cells[-1] + 2], {phases[k] for k in np.flatnonzero(flags)}
+        lost = [each for each in inners if _rests_on(each, fast)]
+        features.fast += [(part[0], part[-1])] if fast else []
+        features.is_blind |= any(each.watch != "phase" for each in lost)
+        if kept := [each for each in inners if each not in lost]:
+            levels = Levels(kept)
+            for row, watch in zip(levels(part), _watches(levels), strict=True):
+                features.probes += part[inner.is_stirring(row, watch)].tolist()
+            _follow(features, key, levels, part)
+
+
+def _rests_on(each: Inner, phases: set[Expr]) -> bool:
+    nodes = (node for node in each.expr.walk() if not node.is_constant)
+    within = [each, *(deeper for node in nodes for deeper in inner.inner_expressions(node))]
+    return any(watch == "phase" and expr in phases for expr, watch in within)
+
+
+def find_features(
+    leg: Leg, coefficients: Mapping[str, Expr], breaks: Sequence[Expr], far: float
+) -> Features:
+    """Examine functions of x on a leg, up to the distance `far` if it is infinite."""
+    local = {key: leg.of(expr) for key, expr in coefficients.items() if not expr.is_constant}
+    end = far if leg.length is None else approximate(leg.length).real
+    pieces = [
+        node for expr in local.values() for node in expr.walk() if isinstance(node, Piecewise)
+    ]
+    known = [(x - leg.anchor) * leg.direction for x in breaks]
+    known += [edge for piece in pieces for edge in piece.edges] + [leg.length or ZERO]
+    places = {approximate(d).real: d for d in known}
+    features = Features({d: exactly for d, exactly in places.items() if 0 < d <= end})
+    cuts = sorted({*features.breaks, end})
+    with working_precision(80), np.errstate(all="ignore"):
+        for low, high in pairwise([min(_NEAREST * min(end, 1.0), cuts[0] / 1024), *cuts]):
+            octaves = 2.0 ** np.arange(math.ceil(math.log2(low)), math.ceil(math.log2(high)))
+            grid = np.array(sorted({low, *octaves.tolist(), high}))
+            for key, expr in local.items():
+                piece = on_branch(expr, partial(branch_at, x=arb((low + high) / 2)))
+                try:
+                    _examine(features, key, piece, grid, MOST_RADIANS[leg.length is not None])
+                except _Untamed as trouble:
+                    words, d = trouble.args
+                    remedy = "simplify it there, or write it as a Piecewise"
+                    raise NotReachedError(
+                        f"{key} {words.format(leg.place(d))}: {remedy}."
+                    ) from None
+    features.is_opaque = any(map(is_opaque, local.values()))
+    if features.is_opaque:
+        # A Python function can only be sampled: finely by the sketch, and then by the panels.
+        is_finite = leg.length is not None
+        points = np.linspace(0, end, 961)[1:-1] if is_finite else np.geomspace(*_OPAQUE_RANGE, 1600)
+        features.ripples += points.tolist()
+        features.probes += points[::6].tolist()
+    features.probes = sorted(set(features.probes))
+    return features

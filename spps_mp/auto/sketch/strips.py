@@ -1,0 +1,203 @@
+"""One leg in floats, on cells that are short enough to show each of its wells."""
+
+import math
+from functools import cached_property, partial
+
+import numpy as np
+from flint import arb
+
+from ...errors import NotReachedError
+from ...expressions.evaluation import FUNCTIONS, Program, approximate
+from ...numerics.numbers import FLINT, using
+from ...support.precision import Ball, log_size, working_precision
+from .cells import HUGE, Array, Cells
+from .features import MOST_RADIANS, Features
+from .legs import Leg
+
+FAR, FARTHEST = 60.0, 640.0
+"""The ln d up to which an infinite leg is examined; the second if its weight stays small."""
+# Tuned: the width of a cell, the depth in ln d of such cells, and the growth of those beyond.
+_CELL, _FINE_DEPTH, _WIDENING = 1 / 16, 36, 1.05
+# Tuned: a cell is halved if it hides this many radians, and so are this many of its neighbours.
+_HIDDEN_PHASE, _NEIGHBOURS, _MOST_HALVINGS = 0.2, 6, 3000
+_BLUR_BITS, _LEAST_CELLS = 512, 16
+
+
+def _blurred(name: str, most: float, z: Ball) -> Ball:
+    """All the values of a sine or a staircase, where it is too fast to follow."""
+    if name == "floor":
+        return z - arb(0.5, 0.5) if abs(z) > most / math.pi else FUNCTIONS[name](z)
+    return arb(0, 1) if abs(z) > most else getattr(z, name)()
+
+
+def _bend(values: Array) -> Array:
+    """At each extreme of the values, the larger step to a neighbour; elsewhere 0."""
+    rise, fall = values[1:-1] - values[:-2], values[1:-1] - values[2:]
+    step = np.maximum(abs(rise), abs(fall))
+    return np.pad(np.where((rise * fall >= 0) & (step > 1e-9 * abs(values[1:-1])), step, 0), 1)
+
+
+def _widening(start: float, stop: float) -> Array:
+    """Edges from `start` to `stop`, ever further apart."""
+    lengths = np.cumsum(_CELL * _WIDENING ** np.arange(140))
+    return np.append(
+        start + math.copysign(1, stop - start) * lengths[lengths < abs(stop - start)], stop
+    )
+
+
+class Strip:
+    """`cells` run outward from the anchor, between `edges` in ln d."""
+
+    def __init__(self, leg: Leg, features: Features, is_real: bool, far: float) -> None:
+        self.leg, self.features, self.is_real = leg, features, is_real
+        end = far if leg.length is None else math.log(approximate(leg.length).real)
+        marks = np.log(sorted({*features.probes, *features.ripples, *features.breaks}))
+        fine = np.arange(min(end, 0.0) - _FINE_DEPTH, min(end, FAR), _CELL)
+        nearest = min(fine[0], marks.min(initial=0.0)) - 3
+        edges = [_widening(fine[0], nearest), fine, _widening(fine[-1], end), marks]
+        edges.append((marks[1:] + marks[:-1]) / 2)
+        with working_precision(80), using(FLINT), np.errstate(all="ignore"):
+            self.edges = np.sort(np.minimum(np.concatenate(edges), end))
+            self.edges = self.edges[np.append(np.diff(self.edges) > 1e-14, True)]
+            self._table = self._sample(self.middles)
+            if not self._has_settled():
+                deeper = _widening(self.edges[0], -FARTHEST)[::-1]
+                self.edges = np.append(deeper, self.edges)
+                self._table = np.hstack([self._sample(self.middles[: len(deeper)]), self._table])
+            self._end_at_walls()
+            self._refine()
+        self.cells = Cells(np.diff(self.edges), self._table[:6], self._table[7].real)
+        self.log_shear: Array = self._table[6].real
+        """The ln B of `Leg.sheared`, in the middle of each cell."""
+        g, b, c = self.cells.entries[:3, 0]
+        is_barrier = leg.end is not None and leg.end.type == "barrier"
+        self.gamma_squared = 0j if is_barrier else complex(g * g + b * c)
+        self.gamma = float(np.sqrt(self.gamma_squared).real)
+
+    @property
+    def middles(self) -> Array:
+        return np.asarray((self.edges[1:] + self.edges[:-1]) / 2)
+
+    def _sample(self, middles: Array) -> Array:
+        """Rows for the six entries, for ln B and for the blur."""
+        points = [arb(t).exp().mid() for t in middles]
+        *entries, B = self.leg.sheared(points, 50)
+        is_real = all(type(value) is arb for row in entries for value in row)
+        rows = [list(map(float if is_real else complex, row)) for row in entries]
+        table = np.array([*rows, [float(size.log()) for size in B], np.zeros(len(points))])
+        for low, high in self.features.fast:
+            cells = np.flatnonzero((math.log(low) < middles) & (middles < math.log(high)))
+            self._average(table, cells, [points[k] for k in cells])
+        return table.real if self.is_real else table
+
+    def _average(self, table: Array, cells: Array, points: list[Ball]) -> None:
+        most = MOST_RADIANS[self.leg.length is not None]
+        functions = {name: partial(_blurred, name, most) for name in ("sin", "cos", "floor")}
+        with working_precision(_BLUR_BITS):
+            balls = Program(self.leg.sheared_entries, FUNCTIONS | functions)(points)
+        means = np.array([list(map(complex, row)) for row in balls])
+        radii = np.array([[float(ball.rad()) for ball in row] for row in balls])
+        if self.leg.equation.is_scalar:
+            radii[1] /= np.maximum(abs(means[1]), 1e-300)
+            means[:2], means[2::3] = table[:2, cells], -means[2::3] / table[1, cells]
+        (g, b, c), (dg, db, dc) = abs(means[:3]), radii[:3]
+        blur = dg * (2 * g + dg) + db * c + dc * (b + db)
+        # A rippling weight has no effect at λ = 0, but it must not pass for dead.
+        table[7, cells] = blur + (radii[3:] / (abs(means[3:]) + 1e-300)).sum(axis=0)
+        table[:6, cells] = means if np.iscomplexobj(table) else means.real
+
+    def _has_settled(self) -> bool:
+        """Whether the first cells show the limit at the anchor, for any λ of ordinary size."""
+        A, W = self._table[:3], abs(self._table[3:6, self.middles < self.edges[0] + _FINE_DEPTH])
+        least = 1e-18 if self.leg.equation.is_scalar else 1e-9
+        return bool(abs(A[:, 0] - A[:, 4]).max() < 1e-9 and W[:, 0].max() <= least * W.max())
+
+    def _end_at_walls(self) -> None:
+        """It stops at a wall too high for floats, if that lasts to a singular or infinite end.
+
+        Any other wall of a real q is lowered, which keeps the wells behind it in sight.
+        """
+        is_tame = (np.abs(self._table[:6]) < HUGE).all(axis=0) & np.isfinite(self._table[6])
+        first = 0 if self.leg.is_regular else int(is_tame.argmax())
+        last = len(is_tame)
+        if self.leg.length is None:
+            # Far up a wall the samples may lose all their digits, and those beyond mean nothing.
+            is_lost = np.logical_or.accumulate(np.isnan(self._table[:6, first:]).any(axis=0))
+            last = first + 1 + int(np.flatnonzero(is_tame[first:] & ~is_lost).max(initial=0))
+        is_lowered = (self._table[2].real < 0) & (self.is_real and self.leg.equation.is_scalar)
+        is_lowered &= (np.abs(self._table[[0, 1, 3, 4, 5, 6]]) < HUGE).all(axis=0)
+        is_lowered[: first + _LEAST_CELLS] = False
+        wild = first + np.flatnonzero(~(is_tame | is_lowered)[first:last])
+        if wild.size or last - first < _LEAST_CELLS:
+            self._refuse(self.middles[wild[0] if wild.size else last - 1])
+        if last < len(is_tame) and not np.abs(self._table[:6, last - 1]).max() > 1e4:
+            self._refuse(self.middles[last])
+        self._table[2, is_lowered & ~is_tame] = -HUGE
+        self.edges, self._table = self.edges[first : last + 1], self._table[:, first:last]
+
+    def _refuse(self, t: float) -> None:
+        self.leg.sample([arb(t).exp().mid()], 50, self.is_real)
+        place = self.leg.place(math.exp(t))
+        raise NotReachedError(f"A coefficient is too large near {place}: rescale it.")
+
+    def _coarse_cells(self) -> Array:
+        """Those around a well or crest that is narrower than its states, or at a steep wall."""
+        (g, b, c), widths, d = self._table[:3].real, np.diff(self.edges), np.exp(self.middles)
+        if self.leg.equation.is_scalar:
+            weight = self._table[5].real
+            weight = weight if (weight > 0).all() else d * d
+            hidden = _bend(c / weight) * weight
+        else:
+            db, dc = _bend(b / d) * d, _bend(c / d) * d
+            hidden = _bend(abs(g)) ** 2 + db * abs(c) + dc * (abs(b) + db)
+        is_coarse = np.convolve(
+            np.sqrt(hidden) * widths > _HIDDEN_PHASE, np.ones(2 * _NEIGHBOURS + 1), "same"
+        )
+        size = abs(g * g + b * c)
+        low, high = np.minimum(size[1:], size[:-1]), np.maximum(size[1:], size[:-1])
+        phase = np.sqrt(low) * np.maximum(widths[1:], widths[:-1])
+        is_steep = np.convolve((high > 3 * low) & (phase > _HIDDEN_PHASE) & (phase < 1e3), [1, 1])
+        return np.flatnonzero((is_coarse + is_steep > 0) & (widths > 1e-12) & ~(self._table[7] > 1))
+
+    def _refine(self) -> None:
+        room = _MOST_HALVINGS
+        while (cells := self._coarse_cells()[:room]).size:
+            room -= cells.size
+            middles, quarters = self.middles[cells], np.diff(self.edges)[cells] / 4
+            both = self._sample(np.append(middles - quarters, middles + quarters))
+            self._table[:, cells], right = np.split(np.nan_to_num(both), 2, axis=1)
+            self._table = np.insert(self._table, cells + 1, right, axis=1)
+            self.edges = np.insert(self.edges, cells + 1, middles)
+
+    def between(self, profile: Array, start: float, stop: float) -> float:
+        """The rise of a profile from one ln d to another."""
+        low, high = np.interp([start, stop], self.edges, profile)
+        return float(high - low)
+
+    def _decay(self, edge: float, sense: int) -> float:
+        """The least power of the distance with which an entry nears its limit beyond an edge."""
+        with working_precision(512), using(FLINT):
+            points = [arb(edge).exp().mid() * arb((1, sense * k)) for k in (12, 13, 76, 77)]
+            if self.leg.is_regular and sense < 0:
+                table = self.leg.bare.sample(points, 400, False)
+            else:
+                table = self.leg.bare.sheared(points, 400)[:6]
+            powers = [
+                (log_size(near - nearer) - log_size(far - farther)) / (64 * math.log(2))
+                for k, (near, nearer, far, farther) in enumerate(table)
+                if abs(far - farther) > (abs(far) + (k == 0)) * 2.0**-380
+            ]
+        return max(1e-3, min([2.0, *powers]))
+
+    @cached_property
+    def decay(self) -> float:
+        return self._decay(min(max(self.edges[0], -100.0), self.first_break), -1)
+
+    @property
+    def first_break(self) -> float:
+        """In ln d. The limit at the anchor is that of the formulas before it."""
+        return math.log(min(self.features.breaks, default=math.inf))
+
+    @cached_property
+    def far_decay(self) -> float:
+        return self._decay(FAR, 1)

@@ -1,0 +1,1 @@
+"""Exact formulas in x: how they are read, evaluated and enclosed, and how they behave at an end."""

@@ -1,1 +1,0 @@
-"""Mesh functions, quadrature rules and the arithmetic back ends."""

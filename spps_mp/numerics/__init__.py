@@ -1,0 +1,1 @@
+"""Arithmetic, quadrature and root finders."""

@@ -1,0 +1,1 @@
+"""The algorithm of Roque and Torba."""

@@ -1,1 +1,0 @@
-"""Spectral parameter power series: formal powers, particular solutions and shifts."""

@@ -1,1 +1,0 @@
-"""Characteristic functions, counting, roots, accuracy control and eigenfunctions."""
