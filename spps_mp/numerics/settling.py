@@ -1,0 +1,89 @@
+"""The one policy that settles digits: raise the working digits until two runs agree.
+
+An attempt makes a coarse run with the working digits, and a fine one with `GUARD_DIGITS` more on
+another mesh. It returns the fine result, with the error that `error_between` gives it.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import mpmath
+
+from ..errors import NotReachedError
+
+Result = TypeVar("Result")
+
+GUARD_DIGITS = 3
+"""Kept in hand for errors that add up over a mesh. The fine run takes as many again."""
+_PRINTING = 4.1
+"""Rounding for print takes three quarters of the tolerance, which leaves a quarter."""
+# Tuned: where the attempts stop. A zero of order m needs m times the digits.
+_MOST_ATTEMPTS, _MOST_MULTIPLE, _MOST_EXTRA_DIGITS = 8, 4, 400
+# Tuned: a value is called zero only after a look this many digits below the tolerance.
+_LEAST_LOOK, _MOST_LOOK = 10, 40
+
+_ROUGH = mpmath.MPContext()
+
+
+def error_between(coarse: Any, fine: Any, floor: Any) -> Any:
+    """The error of the fine value: twice that of the coarse, plus a floor lest they agree by luck.
+
+    The numbers are of any one type, or arrays of it.
+    """
+    return abs(fine - coarse) * 2 + floor
+
+
+def _log10(number: Any) -> float:
+    return float(_ROUGH.log10(abs(_ROUGH.convert(number))))
+
+
+def is_resolved(value: Any, error: Any) -> bool:
+    """Whether a value can be told from zero."""
+    return bool(abs(value) > 2 * error)
+
+
+def lacking_digits(value: Any, error: Any, digits: int, unit: Any = 1) -> float:
+    """How many of its own digits a value lacks; at most 0 if none. It takes mpmath numbers.
+
+    One that cannot be told from zero needs an error far below 10^-digits times its `unit`.
+    """
+    if not error:
+        return -math.inf
+    value, error = _ROUGH.convert(value), _ROUGH.convert(error)
+    if not (_ROUGH.isfinite(value) and _ROUGH.isfinite(error)):
+        return math.inf
+    tolerance = _log10(_PRINTING * error) + digits
+    if is_resolved(value, error):
+        return tolerance - _log10(value)
+    return tolerance - _log10(unit) + min(digits + _LEAST_LOOK, _MOST_LOOK)
+
+
+def settle(
+    attempt: Callable[[int], tuple[Result, float]],
+    digits: int,
+    refusal: Callable[[Result], NotReachedError],
+    *,
+    first: int | None = None,
+    most: int | None = None,
+) -> Result:
+    """The result of the first attempt that lacks no digit.
+
+    `attempt` takes the working digits, and returns a result and the digits that it lacks:
+    infinity if its runs cannot be compared. `refusal` makes the error from the last result.
+    `first` and `most` replace the usual working digits, for a loss or a cost that is known.
+    """
+    working = digits + GUARD_DIGITS if first is None else first
+    most = _MOST_MULTIPLE * digits + _MOST_EXTRA_DIGITS if most is None else most
+    for _ in range(_MOST_ATTEMPTS):
+        result, lacking = attempt(working)
+        if lacking <= 0:
+            return result
+        if working >= most:
+            break
+        step = math.ceil(lacking) + GUARD_DIGITS if math.isfinite(lacking) else 0
+        if not lacking < digits:
+            # Runs that share no digit say nothing of how many are lost.
+            step = max(step, working)
+        working = min(working + step, most)
+    raise refusal(result)
