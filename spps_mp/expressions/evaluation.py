@@ -8,12 +8,14 @@ from collections.abc import Callable, Mapping, Sequence
 from contextvars import ContextVar
 from functools import cache, lru_cache, partial, reduce
 from numbers import Number as PythonNumber
+from typing import cast
 
 import mpmath
 from flint import acb, arb, ctx
 
 from ..errors import InputError, SppsError
-from ..support.precision import Ball, MpNumber, to_ball, to_mpmath, working_precision
+from ..support.number_types import Ball, Midpoint, MpNumber
+from ..support.precision import to_ball, to_mpmath, working_precision
 from . import fermi
 from .expression import (
     Call,
@@ -68,7 +70,10 @@ def _whole_power(z: Ball, n: int) -> Ball:
     if value.is_finite() or n < 0:
         return value
     # python-flint gives nan for a power of a real ball centred on zero.
-    return type(z)(arb(0, z.abs_upper() ** n))
+    bound = arb(0, z.abs_upper() ** n)
+    if isinstance(z, acb):
+        return acb(bound, 0 if z.imag.is_zero() else bound)
+    return bound
 
 
 def _power(node: Power, base: Values, exponent: Values) -> Values:
@@ -192,11 +197,11 @@ class Program:
 
 
 @lru_cache(maxsize=16_384)
-def _edge(expr: Expr, bits: int) -> Ball:
+def _edge(expr: Expr, bits: int) -> Midpoint:
     return value_of(expr).real
 
 
-def branch_at(node: Piecewise, x: Ball) -> int:
+def branch_at(node: Piecewise, x: Ball | Midpoint) -> int:
     """The position of the value that applies at the midpoint of x."""
     return bisect_right(node.edges, x.mid(), key=lambda edge: _edge(edge, ctx.prec))
 
@@ -217,7 +222,7 @@ class Samplers:
         self._exprs, self._is_scaled = exprs, is_scaled
         self._program = cache(lambda rows: Program([exprs[row] for row in rows]))
 
-    def __call__(self, points: Values, bits: int) -> list[Values]:
+    def __call__(self, points: Sequence[Ball | Midpoint], bits: int) -> list[list[Midpoint]]:
         """For each expression its values at exact points, good to `bits`: nan if there is none."""
         rows, columns = tuple(range(len(self._exprs))), list(range(len(points)))
         table = [[arb.nan()] * len(points) for _ in rows]
@@ -229,7 +234,7 @@ class Samplers:
             with working_precision(64 * math.ceil(base / 64) + extra if extra else base):
                 token = wanted_bits.set(bits + extra // 16)
                 try:
-                    results = self._program(rows)([points[k] for k in columns])
+                    results = self._program(rows)(cast(Values, [points[k] for k in columns]))
                 finally:
                     wanted_bits.reset(token)
             lacking = []
@@ -255,17 +260,17 @@ class Sampler:
     def __init__(self, expr: Expr, is_scaled: bool = False) -> None:
         self._samplers = Samplers([expr], is_scaled)
 
-    def __call__(self, x: Ball, bits: int) -> Ball:
+    def __call__(self, x: Ball | Midpoint, bits: int) -> Midpoint:
         return self._samplers([x], bits)[0][0]
 
 
-def value_of(expr: Expr) -> Ball:
+def value_of(expr: Expr) -> Midpoint:
     """A constant rounded to the working precision, as an exact ball."""
     bits = ctx.prec
     with working_precision(bits + 16):
         value = constant(expr)
         is_good = value.rel_accuracy_bits() >= bits and value.is_finite()
-        return value.mid() if is_good else Sampler(expr)(None, bits)
+        return value.mid() if is_good else Sampler(expr)(arb(0), bits)
 
 
 def approximate(expr: Expr) -> complex:

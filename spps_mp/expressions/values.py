@@ -6,12 +6,13 @@ from contextlib import contextmanager
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Complex, Integral, Real
-from typing import Any
+from typing import Any, cast
 
 import mpmath
 
 from ..errors import InputError
 from ..support import limits
+from ..support.number_types import MpNumber
 from ..support.precision import to_fraction
 from .evaluation import sign
 from .expression import Expr, Opaque
@@ -75,7 +76,7 @@ def as_text(value: Any) -> str:
     if text := _mpmath_constant(value):
         return text
     if hasattr(value, "_mpf_") and mpmath.isfinite(value):
-        value = to_fraction(value)
+        value = to_fraction(cast(MpNumber, value))
     if isinstance(value, Fraction):
         numerator, denominator = as_text(value.numerator), as_text(value.denominator)
         return numerator if denominator == "1" else f"{numerator}/{denominator}"

@@ -6,16 +6,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any
 
 import mpmath
 from flint import acb, arb, ctx, fmpq
 from mpmath.libmp import from_man_exp, to_rational
 
-Ball: TypeAlias = Any
-"""A FLINT `arb` or `acb`."""
-MpNumber: TypeAlias = Any
-"""An mpmath `mpf` or `mpc`."""
+from .number_types import Ball as Ball
+from .number_types import Midpoint
+from .number_types import MpNumber as MpNumber
 
 # Both libraries keep one precision for the whole process, so threads take turns.
 _turn = threading.RLock()
@@ -63,12 +62,12 @@ def sparing_mpmath(is_sparing: bool = True) -> Iterator[None]:
         _is_sparing.reset(token)
 
 
-def _raw(ball: Ball) -> Any:
+def _raw(ball: Ball | Midpoint) -> Any:
     mantissa, exponent = ball.mid().man_exp()
     return from_man_exp(int(mantissa), int(exponent))
 
 
-def to_mpmath(ball: Ball) -> MpNumber:
+def to_mpmath(ball: Ball | Midpoint) -> MpNumber:
     """The midpoint of a finite ball, unrounded."""
     if isinstance(ball, acb):
         return mpmath.mp.make_mpc((_raw(ball.real), _raw(ball.imag)))
@@ -95,7 +94,7 @@ def to_fraction(number: MpNumber) -> Fraction:
     return Fraction(int(numerator), int(denominator))
 
 
-def log_size(ball: Ball) -> float:
+def log_size(ball: Ball | Midpoint) -> float:
     """ln |midpoint|, also where a float would overflow; -inf for zero."""
     size = abs(ball.mid())
     if 1e-300 < (rough := float(size)) < 1e300:
