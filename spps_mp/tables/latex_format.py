@@ -6,9 +6,9 @@ import textwrap
 from collections.abc import Sequence
 from itertools import zip_longest
 
+from ..support.tabular.latex_text import escape
 from . import columns
 from .document import Document, one_line, summary
-from .latex_text import escape
 
 # These fit on a page of the class article, at 10 to 12 pt: in small type, and in normal type.
 _LINES_ON_A_PAGE, _LARGE_LINES_ON_A_PAGE = 40, 32

@@ -13,11 +13,11 @@ from .. import __version__
 from ..errors import unknown
 from ..observables.measurements import Line, Measurements, Phase
 from ..support.plotting import new_figure
+from ..support.tabular.latex_text import escape
 from . import columns
 from .csv_format import _as_text
 from .document import _SPARE_FIGURES, FORMAT, Document, one_line, plain, summary
 from .latex_format import _number, _paragraph, _setting, _tabular
-from .latex_text import escape
 from .text_format import comments
 
 if TYPE_CHECKING:

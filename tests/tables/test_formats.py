@@ -24,10 +24,10 @@ from spps_mp import (
     tabulate,
 )
 from spps_mp.support.precision import to_fraction
+from spps_mp.support.tabular.latex_text import escape
 from spps_mp.tables.csv_format import to_csv
 from spps_mp.tables.formats import render
 from spps_mp.tables.json_format import read_table, read_tables, to_json
-from spps_mp.tables.latex_text import escape
 
 STORED = Path(__file__).with_name("format-1.json")
 PI = "3.1415926535897932384626433832795"
