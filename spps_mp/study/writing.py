@@ -1,27 +1,26 @@
 """A study as JSON, CSV or text."""
 
-import csv
-import io
-import json
 import math
 import textwrap
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from statistics import median
 from typing import Any
 
 import mpmath
 
 from ..results import Eigenvalue
-from ..support.display import Display
 from ..support.precision import MpNumber, working_precision
-from ..tables.document import document, one_line, plain, summary
+from ..support.tabular import Column, Table, json_text, one_line, summary
+from ..tables.document import document, plain
 from .findings import Findings
 from .least_settings import Needs
 from .measuring import DIGITS_PER_BIT, PARTS, Measurement, Run
 from .reference import scale
 
 _SETTINGS = ("bits", "terms", "points", "rule", "order", "shift_strategy", "shift")
+_ABSENT = "-"
 
 
 def _size(size: MpNumber | None, figures: int = 3) -> str | None:
@@ -79,7 +78,7 @@ def to_json(study: Findings) -> str:
         "needs": study.needs and _needs(study.needs),
         "notes": study.notes,
     }
-    return json.dumps(fields, indent=1) + "\n"
+    return json_text(fields)
 
 
 def to_csv(study: Findings) -> str:
@@ -90,33 +89,27 @@ def to_csv(study: Findings) -> str:
         for run in study.runs
         for row in _rows(study, run)
     ]
-    buffer = io.StringIO()
-    writer = csv.DictWriter(buffer, lines[0], lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(lines)
-    return buffer.getvalue()
+    return Table([Column(name, "number") for name in lines[0]], lines).csv()
 
 
-def _cells(run: Run, measurement: Measurement, names: Sequence[str]) -> list[str]:
-    cells = [
-        *({**run.settings, **run.varied}.get(name) for name in names),
-        measurement.index,
-        _size(measurement.error, 2) or ("failed" if run.failure else "lost"),
-        *(_size(getattr(measurement, part), 2) for part in PARTS),
-        measurement.dominant,
-        _fixed(measurement.digits_lost, 1),
-    ]
-    return ["-" if cell is None else str(cell) for cell in cells]
+def _cells(run: Run, measurement: Measurement, names: Sequence[str]) -> dict[str, str]:
+    settings = {**run.settings, **run.varied}
+    cells = {
+        **{name: settings.get(name) for name in names},
+        "index": measurement.index,
+        "error": _size(measurement.error, 2) or ("failed" if run.failure else "lost"),
+        **{title: _size(getattr(measurement, part), 2) for part, title in PARTS.items()},
+        "dominant": measurement.dominant,
+        "digits lost": _fixed(measurement.digits_lost, 1),
+    }
+    return {name: _ABSENT if cell is None else str(cell) for name, cell in cells.items()}
 
 
-def _table(study: Findings, names: Sequence[str]) -> list[tuple[str, ...]]:
+def _shown(study: Findings, names: Sequence[str]) -> list[dict[str, str]]:
     """Several runs show their worst eigenvalue; one run shows all."""
-    runs = study.runs
-    shown = [(run, m) for run in runs for m in (run.eigenvalues if len(runs) == 1 else [run.worst])]
-    header = [*names, "index", "error", *PARTS.values(), "dominant", "digits lost"]
-    lines = [header, *(_cells(run, measurement, names) for run, measurement in shown)]
-    columns = [column for column in zip(*lines, strict=True) if set(column[1:]) != {"-"}]
-    return list(zip(*columns, strict=True))
+    if len(study.runs) > 1:
+        return [_cells(run, run.worst, names) for run in study.runs]
+    return [_cells(study.runs[0], each, names) for each in study.runs[0].eigenvalues]
 
 
 def _orders(study: Findings) -> Iterator[str]:
@@ -143,8 +136,7 @@ def _comments(remarks: Sequence[str]) -> list[str]:
     return [line for remark in remarks for line in wrapper.wrap(one_line(remark))]
 
 
-def _summary(study: Findings) -> tuple[list[str], list[tuple[str, ...]], list[str]]:
-    """The remarks above the table, its lines, and the remarks below."""
+def _summary(study: Findings) -> Table:
     first, reference = study.runs[0].settings, study.reference
     differing = [
         name
@@ -166,19 +158,19 @@ def _summary(study: Findings) -> tuple[list[str], list[tuple[str, ...]], list[st
         *(_answer(study.needs) if study.needs else ()),
         *(f"Note: {note}" for note in study.notes),
     ]
-    return above, _table(study, differing), below
+    rows = _shown(study, differing)
+    filled = [name for name in rows[0] if any(row[name] != _ABSENT for row in rows)]
+    return Table([Column(name, align="right") for name in filled], rows, above, below)
 
 
 def to_text(study: Findings) -> str:
-    above, lines, below = _summary(study)
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    table = ["  ".join(map(str.rjust, line, widths)) for line in lines]
-    return "\n".join([*_comments(above), *table, *_comments(below)]) + "\n"
+    table = _summary(study)
+    return replace(table, above=_comments(table.above), below=_comments(table.below)).text() + "\n"
 
 
 def to_html(study: Findings) -> str:
-    above, lines, below = _summary(study)
-    return Display(". ".join(above), lines, below).html()
+    table = _summary(study)
+    return replace(table, above=[". ".join(table.above)]).html()
 
 
 WRITERS = {"text": to_text, "json": to_json, "csv": to_csv}

@@ -12,11 +12,12 @@ from ..problems.base import Problem
 from ..problems.files import kind_of, read_keys
 from ..results import Spectrum
 from ..support import limits, progress
+from ..support.tabular import json_text, summary
 from .cluster import run_on_cluster
 from .combinations import Changes, combinations, exact
 from .csv_format import to_csv
-from .document import FORMAT, Document, plain, summary
-from .json_format import dump, read_tables
+from .document import FORMAT, Document, plain
+from .json_format import read_tables
 from .latex_format import to_latex
 from .rows_file import read_rows
 from .saving import PARTIAL, cannot_write, check_writable, write_atomically
@@ -152,7 +153,9 @@ class BulkTable:
         tables = self._tables()
         solved = [table for table in tables if "failure" not in table]
         failed = [table for table in tables if "failure" in table]
-        return dump({"format": FORMAT, "version": __version__, "tables": solved, "failed": failed})
+        return json_text(
+            {"format": FORMAT, "version": __version__, "tables": solved, "failed": failed}
+        )
 
     def latex(self) -> str:
         return to_latex(self._tables(for_reading=True))

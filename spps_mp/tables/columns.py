@@ -1,11 +1,23 @@
-"""What text and LaTeX show of a table: its columns, and the remarks that explain them."""
+"""What the formats show of a table: its columns, and the remarks that explain them."""
 
 from collections.abc import Sequence
 
 from ..support.rounding import as_complex
-from .document import Document, summary
+from ..support.tabular import Column, one_line, summary
+from .document import Document
 
-_ORDER = "label n kappa index eigenvalue error status multiplicity spps difference"
+_COLUMNS = (
+    Column("label", "state"),
+    Column("n", "number", "right"),
+    Column("kappa", "number", "right"),
+    Column("index", "number", "right"),
+    Column("eigenvalue", "value", "point"),
+    Column("error", "number"),
+    Column("status"),
+    Column("multiplicity", "number", "right"),
+    Column("spps", "value", "point"),
+    Column("difference", "number"),
+)
 _MEANINGS = {
     "estimated": "estimated: the error is a numerical estimate, not a proof.",
     "enclosed": "enclosed: an eigenvalue is proved to lie within the error.",
@@ -13,29 +25,42 @@ _MEANINGS = {
 }
 
 
-def cells(row: Document) -> dict[str, str]:
-    """The text in each column that this row has."""
-    shown = {name: str(value) for name, value in row.items()}
-    shown["eigenvalue"] = as_complex(row["re"], row["im"])
-    shown.setdefault("multiplicity", "1")
+def cells(row: Document) -> Document:
+    """A row of a JSON table as text and LaTeX show it."""
+    texts: Document = {"multiplicity": 1} | row
+    texts["eigenvalue"] = as_complex(row["re"], row["im"])
     if row.get("absolute"):
-        shown["status"] += ",absolute"
+        texts["status"] += ",absolute"
     if "spps_re" in row:
-        shown["spps"] = as_complex(row["spps_re"], row["spps_im"])
-    return shown
+        texts["spps"] = as_complex(row["spps_re"], row["spps_im"])
+    return texts
 
 
-def names(rows: Sequence[Document]) -> list[str]:
+def shown(rows: Sequence[Document]) -> list[Column]:
     """The columns that say something about these rows."""
     present = {"index", "eigenvalue", "error", "status"}.union(*rows)
     if "spps_re" in present:
         present.add("spps")
-    return [name for name in _ORDER.split() if name in present]
+    return [column for column in _COLUMNS if column.name in present]
+
+
+def varied(tables: Sequence[Document]) -> list[Column]:
+    """A column for each key that varies. Its name keeps it apart from a field of the rows."""
+    keys = dict.fromkeys(key for table in tables for key in table.get("varied", {}))
+    return [Column(f"varied {key}", "setting", title=key) for key in keys]
+
+
+def varied_cells(table: Document) -> Document:
+    return {f"varied {key}": value for key, value in table.get("varied", {}).items()}
 
 
 def heading(table: Document) -> list[str]:
     """The problem with its constants, and the settings with the unit."""
     return [f"Problem: {summary(table['problem'])}", f"Settings: {summary(table['settings'])}"]
+
+
+def notes(table: Document) -> list[str]:
+    return [f"Note: {one_line(note)}" for note in table["notes"]]
 
 
 def legend(rows: Sequence[Document]) -> list[str]:

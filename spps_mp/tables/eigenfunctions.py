@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import json
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import mpmath
@@ -17,8 +17,8 @@ from ..results import Estimate, Spectrum
 from ..support.plotting import new_figure
 from ..support.precision import bits_for, to_mpmath, working_precision
 from ..support.rounding import as_complex, rounded
-from .document import Document, document, summary
-from .text_format import comments
+from ..support.tabular import Column, Table, comments, json_text, summary
+from .document import Document, document
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -69,20 +69,18 @@ def on_grid(functions: Sequence[Function], grid: Sequence[Any]) -> Document:
 
 def written(table: Document, problem: Problem, remarks: Sequence[str], format_name: str) -> str:
     """A table that has `columns`. The remarks are for the text format."""
-    columns = table["columns"]
     if format_name == "json":
-        return json.dumps(table, indent=1)
+        return json_text(table)
+    values = table["columns"]
+    columns = [Column(name, "number") for name in values]
+    rows = [dict(zip(values, line, strict=True)) for line in zip(*values.values(), strict=True)]
     if format_name == "csv":
-        return "\n".join(map(",".join, [list(columns), *zip(*columns.values(), strict=True)]))
-    given = {k: v for k, v in problem.as_given().items() if k in table["problem"]}
+        return Table(columns, rows).csv()
+    given = {key: value for key, value in problem.as_given().items() if key in table["problem"]}
+    above = [*comments([f"Problem: {summary(given)}"]), *(f"# {remark}" for remark in remarks)]
     # The header is a comment too, so that numpy.loadtxt and gnuplot read the file as it is.
-    titled = [[title, *column] for title, column in columns.items()]
-    titled[0][0] = f"# {titled[0][0]}"
-    widths = [max(map(len, column)) for column in titled]
-    lines = ["  ".join(map(str.ljust, line, widths)).rstrip() for line in zip(*titled, strict=True)]
-    return "\n".join(
-        [*comments([f"Problem: {summary(given)}"]), *(f"# {each}" for each in remarks), *lines]
-    )
+    columns[0] = replace(columns[0], title=f"# {columns[0].name}")
+    return Table(columns, rows, above).text()
 
 
 def tabulated(functions: Sequence[Eigenfunction], grid: Sequence[Any], format_name: str) -> str:

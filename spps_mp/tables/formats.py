@@ -5,12 +5,13 @@ from typing import Any
 from ..errors import unknown
 from ..observables.measurements import Measurements
 from ..results import Spectrum
+from ..support.tabular import Table
+from . import columns
 from .csv_format import to_csv
-from .document import document
+from .document import Document, document
 from .json_format import to_json
 from .latex_format import to_latex
 from .measurements import render_measurements
-from .text_format import to_text
 
 
 def render(spectrum: Spectrum | Measurements[Any], format: str = "text") -> str:
@@ -19,7 +20,7 @@ def render(spectrum: Spectrum | Measurements[Any], format: str = "text") -> str:
         return render_measurements(spectrum, format)
     match format:
         case "text":
-            return to_text(document(spectrum, for_reading=True))
+            return _to_text(document(spectrum, for_reading=True))
         case "json":
             return to_json(spectrum)
         case "csv":
@@ -27,3 +28,12 @@ def render(spectrum: Spectrum | Measurements[Any], format: str = "text") -> str:
         case "latex":
             return to_latex([document(spectrum, for_reading=True)])
     raise unknown("format", format, ("text", "json", "csv", "latex"))
+
+
+def _to_text(table: Document) -> str:
+    """Every line that is not a row or the header starts with #."""
+    eigenvalues = table["eigenvalues"]
+    rows = [columns.cells(row) for row in eigenvalues]
+    below = [table["conventions"], *columns.legend(eigenvalues), *columns.notes(table)]
+    shown = Table(columns.shown(eigenvalues), rows, columns.heading(table), below)
+    return shown.text(commented=True) + "\n"

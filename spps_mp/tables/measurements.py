@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import csv
-import io
-import json
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,12 +11,11 @@ from .. import __version__
 from ..errors import unknown
 from ..observables.measurements import Line, Measurements, Phase
 from ..support.plotting import new_figure
-from ..support.tabular.latex_text import escape
+from ..support.tabular import Column, Table
+from ..support.tabular.column import Kind
 from . import columns
-from .csv_format import _as_text
-from .document import _SPARE_FIGURES, FORMAT, Document, one_line, plain, summary
-from .latex_format import _number, _paragraph, _setting, _tabular
-from .text_format import comments
+from .csv_format import described
+from .document import _SPARE_FIGURES, FORMAT, Document, plain
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -32,11 +29,14 @@ _CONVENTIONS = {
     "the point-Coulomb one for the charge seen from far away.",
 }
 _ESTIMATED = "Each error is a numerical estimate, not a proof."
-_WORDS = ("line", "left", "right", "weight")
+_KINDS: dict[str, Kind] = {
+    **dict.fromkeys(("line", "left", "right", "weight"), "setting"),
+    **dict.fromkeys(("rate", "value", "phase"), "value"),
+}
 _LABELLED_LINES = 12
 
 
-def _document(result: Measurements[Any], for_reading: bool) -> Document:
+def _fields(result: Measurements[Any], for_reading: bool) -> Document:
     problem = result.problem.to_dict()
     if for_reading:
         problem = result.problem.as_given(result.settings.get("unit"))
@@ -49,67 +49,38 @@ def _document(result: Measurements[Any], for_reading: bool) -> Document:
         "settings": plain(result.settings),
         "conventions": f"{_CONVENTIONS[result.name]} {_ESTIMATED}",
         "notes": list(result.notes),
-        result.name: result.cells(0 if for_reading else _SPARE_FIGURES),
     }
 
 
-def _remarks(table: Document) -> list[str]:
-    return [table["conventions"], *(f"Note: {one_line(note)}" for note in table["notes"])]
+def _column(name: str) -> Column:
+    return Column(name, _KINDS.get(name, "number"))
 
 
-def _text(table: Document, rows: list[dict[str, str]]) -> str:
-    cells = [list(rows[0]), *([one_line(cell) for cell in row.values()] for row in rows)]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    body = ["  ".join(map(str.ljust, line, widths)).rstrip() for line in cells]
-    return "\n".join([*comments(columns.heading(table)), *body, *comments(_remarks(table))])
-
-
-def _csv(table: Document, rows: list[dict[str, str]]) -> str:
-    """The first row carries what describes all of them."""
-    unit = {"unit": table["settings"]["unit"]} if "unit" in table["settings"] else {}
-    about = {name: summary(table[name]) for name in ("problem", "settings")}
-    about |= {"conventions": table["conventions"], "notes": " ".join(table["notes"])}
-    buffer = io.StringIO()
-    writer = csv.DictWriter(buffer, [*rows[0], *unit, *about], lineterminator="\n")
-    writer.writeheader()
-    for number, row in enumerate(rows):
-        cells = row | unit | (about if number == 0 else {})
-        writer.writerow({name: _as_text(cell) for name, cell in cells.items()})
-    return buffer.getvalue().removesuffix("\n")
-
-
-def _latex(table: Document, rows: list[dict[str, str]]) -> str:
-    """The last value gets the room that the other columns leave."""
-    names = list(rows[0])
-    last = next(name for name in ("rate", "value", "phase") if name in names)
-    units = {"energy": table["settings"].get("unit"), "rate": "1/s"}
-    titles = [
-        escape(
-            "error" if "error" in name else f"{name} ({units[name]})" if units.get(name) else name
-        )
-        for name in names
-    ]
-
-    def cell(name: str, text: str) -> str:
-        return (
-            text if name == last else _setting(one_line(text)) if name in _WORDS else _number(text)
-        )
-
-    body = [[cell(name, text) for name, text in row.items()] for row in rows]
-    remarks = map(_paragraph, [*columns.heading(table), *_remarks(table)])
-    paragraphs = [rf"\par\noindent {remark}" for remark in remarks]
-    footer = [r"\par\smallskip\footnotesize\raggedright", *paragraphs, r"\par\endgroup"]
-    return "\n".join([*_tabular(titles, body, names.index(last)), *footer])
+def _typeset(name: str, settings: Document) -> Column:
+    unit = {"energy": settings.get("unit"), "rate": "1/s"}.get(name)
+    if "error" in name:
+        return replace(_column(name), title="error")
+    return replace(_column(name), title=f"{name} ({unit})" if unit else name)
 
 
 def render_measurements(result: Measurements[Any], format_name: str) -> str:
-    table = _document(result, for_reading=format_name in ("text", "latex"))
-    if format_name == "json":
-        return json.dumps(table, indent=1) + "\n"
-    writers = {"text": _text, "csv": _csv, "latex": _latex}
-    if format_name not in writers:
-        raise unknown("format", format_name, ("text", "json", "csv", "latex"))
-    return writers[format_name](table, table[result.name]) + "\n"
+    for_reading = format_name in ("text", "latex")
+    fields = _fields(result, for_reading)
+    rows = result.cells(0 if for_reading else _SPARE_FIGURES)
+    above, below = columns.heading(fields), [fields["conventions"], *columns.notes(fields)]
+    table = Table([_column(name) for name in rows[0]], rows, above, below)
+    match format_name:
+        case "text":
+            return table.text(commented=True) + "\n"
+        case "json":
+            return table.json(result.name, fields)
+        case "csv":
+            lines = described(fields, rows)
+            return Table([Column(name) for name in lines[0]], lines).csv()
+        case "latex":
+            titled = [_typeset(name, fields["settings"]) for name in rows[0]]
+            return replace(table, columns=titled).latex()
+    raise unknown("format", format_name, ("text", "json", "csv", "latex"))
 
 
 def _energy_label(result: Measurements[Any]) -> str:
