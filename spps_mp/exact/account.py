@@ -12,7 +12,7 @@ Line = Mapping[Formula, Formula]
 """Equations shown side by side, each as left side: right side."""
 
 
-class Step(NamedTuple):
+class Paragraph(NamedTuple):
     """A sentence with no character special to LaTeX, and the equations that it introduces."""
 
     caption: str
@@ -24,18 +24,18 @@ class Account(NamedTuple):
     """The special function in which the equation is written."""
     delta: Formula
     """Zero exactly at the eigenvalues; a formula in λ."""
-    steps: list[Step]
+    steps: list[Paragraph]
 
 
 def one_a_line(equations: Line) -> list[Line]:
     return [{left: right} for left, right in equations.items()]
 
 
-def constants_step(symbols: Iterable[Formula], values: Line) -> Step:
+def constants_step(symbols: Iterable[Formula], values: Line) -> Paragraph:
     """The values of the problem's constants, with a word on those that are left as names."""
     left = " and ".join(symbol.name for symbol in symbols if symbol not in values)
     note = f" (too long to write out, and left as in the problem: {left})" if left else ""
-    return Step(f"The constants are{note}", [values])
+    return Paragraph(f"The constants are{note}", [values])
 
 
 def plain(formula: Formula) -> str:
@@ -43,7 +43,7 @@ def plain(formula: Formula) -> str:
     return str(sympy.sstr(formula)).replace("**", "^")
 
 
-def as_text(steps: list[Step]) -> str:
+def as_text(steps: list[Paragraph]) -> str:
     def written(line: Line) -> str:
         return "    " + ",  ".join(
             f"{plain(left)} = {plain(right)}" for left, right in line.items()
@@ -57,14 +57,14 @@ def _latex(formula: Formula) -> str:
     return str(sympy.latex(formula)).replace("_{plus}", "_{+}").replace("_{minus}", "_{-}")
 
 
-def as_latex(steps: list[Step]) -> str:
+def as_latex(steps: list[Paragraph]) -> str:
     """A fragment for a document that loads amsmath."""
 
     def written(line: Line) -> str:
         pairs = (f"{_latex(left)} = {_latex(right)}" for left, right in line.items())
         return "  " + r",\quad ".join(pairs)
 
-    def block(step: Step) -> str:
+    def block(step: Paragraph) -> str:
         rows = " \\\\\n".join(map(written, step.lines))
         return f"{step.caption}\n\\begin{{gather*}}\n{rows}\n\\end{{gather*}}"
 

@@ -5,7 +5,7 @@ import sympy
 from ..expressions.expression import Expr, exact
 from ..problems.atom import AtomProblem
 from . import coulomb
-from .account import Account, Step, constants_step, one_a_line
+from .account import Account, Paragraph, constants_step, one_a_line
 from .bessel import lam
 from .coulomb import Pair, eta, kappa, mu, nu, tau, x, xi
 from .functions import Formula
@@ -34,22 +34,22 @@ def _in_lambda(formula: Formula, values: dict[Formula, Formula]) -> Formula:
     return formula
 
 
-def _exterior_steps() -> list[Step]:
+def _exterior_steps() -> list[Paragraph]:
     unknown, slopes = _functions("F", "G", x), _functions("F'", "G'", x)
     rights = coulomb.residuals(unknown, Pair(0, 0))
     found, ratio = coulomb.exterior(), sympy.Symbol("c_minus") / sympy.Symbol("c_plus")
     phi = sympy.symbols("Phi_plus Phi_minus")
     return [
-        Step(
+        Paragraph(
             "In the Coulomb field, with the physicists' sign of kappa and the rest energy taken "
             "from the eigenvalue, the Dirac system is",
             [{slope: -right} for slope, right in zip(slopes, rights, strict=True)] + [_MEANINGS],
         ),
-        Step(
+        Paragraph(
             "The substitution",
             [dict(zip(unknown, coulomb.from_phi(*phi), strict=True)), coulomb.DEFINITIONS],
         ),
-        Step(
+        Paragraph(
             "reduces it to Kummer's equation. The solution that decays, whose residual was "
             "checked to be zero, is in terms of Tricomi U",
             one_a_line(
@@ -67,11 +67,11 @@ def _matched(values: dict[Formula, Formula]) -> Account:
     inner, outer = _functions("F_in", "G_in", lam), _functions("F", "G", R)
     F, G = (_in_lambda(part, values) for part in coulomb.exterior().solution)
     steps = [
-        Step(
+        Paragraph(
             "Inside the nucleus the regular solution is a power series, since the potential is",
             [{sympy.Function("V")(x): V0 + V2 * x**2}],
         ),
-        Step(
+        Paragraph(
             "Matching its values at R to those from outside gives the characteristic equation",
             [{inner.F * outer.G - inner.G * outer.F: 0}],
         ),
@@ -93,8 +93,10 @@ def _point(negative_kappa: bool, values: dict[Formula, Formula]) -> Account:
     delta = coulomb.point_characteristic(negative_kappa)
     level = _sommerfeld(coulomb.point_argument(negative_kappa), sympy.Symbol("n"))
     steps = [
-        Step("Regularity at the point nucleus gives the characteristic equation", [{delta: 0}]),
-        Step("whose roots, for n = 0, 1, 2, ... nodes, are Sommerfeld's", [{lam: level}]),
+        Paragraph(
+            "Regularity at the point nucleus gives the characteristic equation", [{delta: 0}]
+        ),
+        Paragraph("whose roots, for n = 0, 1, 2, ... nodes, are Sommerfeld's", [{lam: level}]),
     ]
     return Account("Gamma", _in_lambda(delta, values), steps)
 

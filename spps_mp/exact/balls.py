@@ -7,7 +7,7 @@ from functools import cache, reduce
 import sympy
 from flint import acb, arb, ctx, fmpq
 
-from ..support.precision import Ball
+from ..support.number_types import Ball
 from .functions import Confluent, Formula, Hyp0F1, KummerM, TricomiU
 
 Values = Mapping[str, Ball]

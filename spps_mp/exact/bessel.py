@@ -16,7 +16,7 @@ POTENTIALS = {"constant": B, "oscillator": A * x**2 + B, "coulomb": -Z / x + B}
 _POWER_IN_Z = {"oscillator": 2, "coulomb": 1}
 
 
-class Solution(NamedTuple):
+class RegularForm(NamedTuple):
     """u = factor · function, which behaves as x^(l+1) at 0 for every λ."""
 
     factor: Formula
@@ -33,21 +33,21 @@ def residual(family: str, u: Formula) -> Formula:
     return -u.diff(x).diff(x) + (l * (l + 1) / x**2 + POTENTIALS[family] - lam * r) * u
 
 
-def _by_kummer(family: str) -> Solution:
+def _by_kummer(family: str) -> RegularForm:
     found = reduce_to_kummer(lambda u: residual(family, u), x, l + 1, _POWER_IN_Z[family])
     factor = x ** (l + 1) * sympy.exp(-found.z / 2)
-    return Solution(factor, KummerM(found.a, found.b, found.z), {sigma: found.sigma_squared})
+    return RegularForm(factor, KummerM(found.a, found.b, found.z), {sigma: found.sigma_squared})
 
 
-def _by_confluent_limit(family: str) -> Solution:
+def _by_confluent_limit(family: str) -> RegularForm:
     """With constant q, u = x^(l+1) w(σx²) gives z w'' + b w' - w = 0 for one σ."""
     b, Q = substituted(lambda u: residual(family, u), x, x ** (l + 1), sigma * x**2)
     scale = root_of(sympy.expand(sigma * (Q + 1)), sigma)
-    return Solution(x ** (l + 1), Hyp0F1(b, scale * x**2), {})
+    return RegularForm(x ** (l + 1), Hyp0F1(b, scale * x**2), {})
 
 
 @cache
-def regular_solution(family: str) -> Solution:
+def regular_solution(family: str) -> RegularForm:
     """Derived for symbolic constants, and checked against the differential equation."""
     solution = _by_kummer(family) if family in _POWER_IN_Z else _by_confluent_limit(family)
     require_zero(residual(family, solution.u), solution.squares)

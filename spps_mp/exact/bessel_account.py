@@ -6,11 +6,11 @@ import sympy
 
 from ..expressions.evaluation import sign
 from . import bessel
-from .account import Account, Step, constants_step
+from .account import Account, Paragraph, constants_step
 from .bessel import a, alpha1, alpha2, lam, x
 from .functions import Confluent, Formula, KummerM, WhittakerM
 from .reduction import root_of, sigma
-from .shapes import Shape
+from .shapes import FamilyMember
 from .symbolic import numbers
 
 _u = sympy.Function("u")
@@ -54,7 +54,7 @@ def _in_classical_functions(family: str, values: dict[Formula, Formula]) -> Form
     return (base**exponent).as_independent(lam, as_Add=False)[1] * total
 
 
-def _solving_steps(family: str) -> list[Step]:
+def _solving_steps(family: str) -> list[Paragraph]:
     solution = bessel.regular_solution(family)
     potential = bessel.l * (bessel.l + 1) / x**2 + bessel.POTENTIALS[family]
     second = sympy.Function("u''")(x)
@@ -62,15 +62,15 @@ def _solving_steps(family: str) -> list[Step]:
     _, base, exponent, named = _classical(solution.function)
     power = x ** sympy.expand(bessel.l + 1 + exponent * sympy.degree(base, x))
     return [
-        Step(
+        Paragraph(
             "It comes from the differential equation",
             [{potential * _u(x) - second: lam * bessel.r * _u(x)}],
         ),
-        Step(
+        Paragraph(
             f"which reduces by substitution to {target}. The regular solution is a multiple of",
             [{_u(x): power * named}, *({root**2: each} for root, each in solution.squares.items())],
         ),
-        Step(
+        Paragraph(
             "Scaled to start like the power l + 1 of x, and with its residual checked to be zero, "
             "it is",
             [{_u(x): solution.u}],
@@ -83,8 +83,8 @@ def _finite(family: str, values: dict[Formula, Formula]) -> Account:
     form = "Bessel J" if family == "constant" else "Whittaker M"
     condition = alpha1 * _u(a) + alpha2 * sympy.Function("u'")(a)
     steps = [
-        Step("The boundary condition", [{condition: 0}]),
-        Step("gives the characteristic equation", [{delta: 0}]),
+        Paragraph("The boundary condition", [{condition: 0}]),
+        Paragraph("gives the characteristic equation", [{delta: 0}]),
     ]
     return Account(form, delta, steps)
 
@@ -102,13 +102,13 @@ def _half_line(family: str, values: dict[Formula, Formula]) -> Account:
         level += sympy.factor(root**2 / squares[sigma].diff(lam))
     delta = 1 / sympy.gamma(first.xreplace(roots).xreplace(values))
     steps = [
-        Step("Decay at infinity gives the characteristic equation", [{delta: 0}]),
-        Step("whose roots, for n = 0, 1, 2, ..., are", [{lam: level.xreplace(values)}]),
+        Paragraph("Decay at infinity gives the characteristic equation", [{delta: 0}]),
+        Paragraph("whose roots, for n = 0, 1, 2, ..., are", [{lam: level.xreplace(values)}]),
     ]
     return Account("Gamma", delta, steps)
 
 
-def account(shape: Shape) -> Account | None:
+def account(shape: FamilyMember) -> Account | None:
     """None on the half line, unless the potential binds."""
     symbols = {each.name: each for each in bessel.CONSTANTS}
     constants = {symbols[name]: expr for name, expr in shape.constants.items()}
@@ -118,6 +118,6 @@ def account(shape: Shape) -> Account | None:
         return None
     values = numbers(constants)
     end = (_finite if a in constants else _half_line)(shape.family, values)
-    lead = Step(f"The characteristic equation, in terms of {end.form}, is", [{end.delta: 0}])
+    lead = Paragraph(f"The characteristic equation, in terms of {end.form}, is", [{end.delta: 0}])
     steps = [lead, *_solving_steps(shape.family), constants_step(constants, values), *end.steps]
     return end._replace(steps=steps)

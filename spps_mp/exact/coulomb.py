@@ -85,7 +85,7 @@ def _eliminated(C: Formula, kept: int) -> Operator:
     return operator
 
 
-class Exterior(NamedTuple):
+class DecayingForm(NamedTuple):
     """Φ₊ and Φ₋ of the paper's eqn:Tripm with c₊ = 1, and the (F, G) made of them."""
 
     plus: Formula
@@ -99,14 +99,14 @@ class Exterior(NamedTuple):
 
 
 @cache
-def exterior() -> Exterior:
+def exterior() -> DecayingForm:
     """Derived for -2mc² < λ < 0, and checked against both equations of the system."""
     C = _phi_system()
     plus, minus = (_decaying(_eliminated(C, kept), eta, {}) for kept in (0, 1))
     ratio = sympy.Dummy()
     # The equation of Φ₋ gives the ratio without the removable pole of the paper's eqn:cpm.
     mismatch = ratio * (minus.diff(rho) - C[1, 1] * minus) - C[1, 0] * plus
-    found = Exterior(plus, minus, root_of(numerator(mismatch, {}), ratio))
+    found = DecayingForm(plus, minus, root_of(numerator(mismatch, {}), ratio))
     for residual in residuals_in_rho(found.solution):
         require_zero(residual, ETA)
     return found

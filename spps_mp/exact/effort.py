@@ -4,11 +4,13 @@ from collections.abc import Callable
 
 from flint import arb, ctx
 
-from ..support.precision import Ball, working_precision
+from ..support.number_types import Ball
+from ..support.precision import working_precision
 
 # Precisions are multiples of this, so that constants cached by precision are met again.
 _STEP = 64
-_MOST_LOST_BITS = 2**20
+# Tuned: the extra bits are at most so many working precisions, beside those that may be lost.
+_MOST_PRECISIONS, _MOST_LOST_BITS = 3, 2**20
 
 
 class Effort:
@@ -24,18 +26,22 @@ class Effort:
         at an exact zero, which no precision resolves.
         """
         lost = lost_bits.abs_upper()
-        most = 3 * ctx.prec + (int(float(lost)) if lost < _MOST_LOST_BITS else _MOST_LOST_BITS)
+        allowed = int(float(lost)) if lost < _MOST_LOST_BITS else _MOST_LOST_BITS
+        most = _MOST_PRECISIONS * ctx.prec + allowed
         extra = min(self._extra, most)
         while True:
             with working_precision(_STEP * ((bits + extra) // _STEP + 1)):
                 value = evaluate()
             spare = value.rel_accuracy_bits() - bits if value.is_finite() else -bits
             if spare >= 0:
-                self._extra = max(_STEP, extra - max(0, spare - bits - _STEP))
+                wasted = max(0, spare - bits - _STEP)
+                self._extra = max(_STEP, extra - wasted)
                 return value
             if extra >= most:
                 return value
-            extra = min(most, extra + _STEP + (-spare if spare > -bits else extra))
+            # With no bit right, it is not known how many are lacking.
+            lacking = -spare if spare > -bits else extra
+            extra = min(most, extra + _STEP + lacking)
 
     def at(self, function: Callable[[Ball], Ball], point: Ball, lost_bits: Ball) -> Ball:
         """function(point), good to the working precision if the point is exact."""

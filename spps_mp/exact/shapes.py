@@ -74,14 +74,14 @@ def powers_of_x(expr: Expr) -> Terms | None:
     return _power(expr) if isinstance(expr, Power) else None
 
 
-class Shape(NamedTuple):
+class FamilyMember(NamedTuple):
     """A family of Bessel problems, and the constants that pick one member."""
 
     family: str
     constants: dict[str, Expr]
 
 
-def bessel_shape(problem: Problem) -> Shape | None:
+def bessel_shape(problem: Problem) -> FamilyMember | None:
     """The family of q = B, q = A x² + B or q = -Z/x + B, with constant r."""
     if not isinstance(problem, BesselProblem):
         return None
@@ -92,11 +92,11 @@ def bessel_shape(problem: Problem) -> Shape | None:
     if problem.a is not None:
         constants |= {"a": problem.a, "alpha1": problem.boundary[0], "alpha2": problem.boundary[1]}
     if not q:
-        return Shape("constant", constants)
+        return FamilyMember("constant", constants)
     if set(q) == {2}:
-        return Shape("oscillator", constants | {"A": q[2]})
+        return FamilyMember("oscillator", constants | {"A": q[2]})
     if set(q) == {-1}:
-        return Shape("coulomb", constants | {"Z": -q[-1]})
+        return FamilyMember("coulomb", constants | {"Z": -q[-1]})
     return None
 
 
@@ -124,3 +124,6 @@ def kappa_of(problem: AtomProblem) -> int:
     if problem.kappa is None:
         raise InputError("The atom has no kappa: set it, as with --set kappa=-1.")
     return problem.kappa
+
+
+Shape = FamilyMember

@@ -17,9 +17,9 @@ from spps_mp.expressions.expression import ZERO, Call, X
 from spps_mp.expressions.parser import parse
 from spps_mp.proof import shooting
 from spps_mp.proof.counting.prufer import count_below
-from spps_mp.proof.ends.barrier import Sector, Span
+from spps_mp.proof.ends.barrier import LambdaRange, Sector
 from spps_mp.proof.ends.residue import Residue
-from spps_mp.proof.ends.volterra import Volterra
+from spps_mp.proof.ends.volterra import VolterraBound
 from spps_mp.proof.propagation.panels import Disc, Entries
 from spps_mp.proof.system import system_of
 from spps_mp.support.precision import to_ball, working_precision
@@ -41,7 +41,7 @@ def test_the_volterra_bound_holds_the_bessel_function(bits, z):
     """With r = x^(π - 2), u/x = 0F1(1 + 1/π; -λ x^π/π²)."""
     entries = Entries(*map(parse, ("1/2", "-1", "0", "0", "0", "x^pi")))
     residue, first = Residue(*map(arb, (0.5, -1, 0, 0.5))), (arb(1), arb(0))
-    method = Volterra(entries, Chart(ZERO, -1, arb(1)))
+    method = VolterraBound(entries, Chart(ZERO, -1, arb(1)))
     start = method.start(residue, first, Disc(arb(0), arb(2000)), bits, True, arb(1))
     pi = arb.pi()
     exact = (-2000 * z * start.end**pi / pi**2).hypgeom_0f1(1 + 1 / pi)
@@ -70,7 +70,7 @@ def test_a_shallow_cut_leaves_doubt_and_never_a_wrong_sign(monkeypatch):
     ],
 )
 def test_no_cut_is_made_before_a_well_far_out(q, well):
-    left, right = shooting.cuts(whole_line(q), Span(Interval.of(arb(2))), 40)
+    left, right = shooting.cuts(whole_line(q), LambdaRange(Interval.of(arb(2))), 40)
     assert -10 < left.at < -2 and right.at > well
 
 
@@ -86,7 +86,7 @@ def test_no_cut_is_made_before_a_well_far_out(q, well):
 )
 def test_a_barrier_is_claimed_only_below_the_continuum(q, inside, outside):
     def has_sector(text):
-        span = Span(Interval.of(to_ball(Fraction(text))))
+        span = LambdaRange(Interval.of(to_ball(Fraction(text))))
         return whole_line(q).right.barrier.sector(span) is not None
 
     assert not has_sector(outside)

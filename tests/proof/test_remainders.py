@@ -14,11 +14,11 @@ from spps_mp.expressions.evaluation import evaluator
 from spps_mp.expressions.parser import parse
 from spps_mp.proof.counting.prufer import count_below
 from spps_mp.proof.ends.frobenius import Frobenius
-from spps_mp.proof.ends.germs import Expansion, NoGerm
+from spps_mp.proof.ends.germs import NoGerm, Puiseux
 from spps_mp.proof.ends.residue import Residue
 from spps_mp.proof.propagation import transfer
 from spps_mp.proof.propagation.models import times, trimmed
-from spps_mp.proof.propagation.panels import Disc, Entries, Panel, cover
+from spps_mp.proof.propagation.panels import BoundedPanel, Disc, Entries, cover
 from spps_mp.proof.system import system_of
 from spps_mp.support.precision import to_ball, working_precision
 
@@ -49,7 +49,9 @@ def test_steps_hold_the_exact_transfer_matrix(monkeypatch, radius, bits_in_s, bi
     disc, bits = Disc(arb(9), arb(radius)), min(bits_in_s, bits_in_z)
     lam = disc.centre + disc.radius * z
     panels = [
-        p for p in cover(system_of(FREE).entries, disc, arb(0.25), arb(2)) if isinstance(p, Panel)
+        p
+        for p in cover(system_of(FREE).entries, disc, arb(0.25), arb(2))
+        if isinstance(p, BoundedPanel)
     ]
     for panel in (panels[0], panels[-2]):
         step = transfer.steps_across(panel, disc, bits_in_s, real=False)[1].matrix
@@ -146,7 +148,7 @@ def test_ranges_hold_the_values_on_a_wide_box(text):
 )
 def test_germs_cancel_exactly_and_bound_their_values(text, root, limit):
     expr, radius = parse(text), arb(0.25)
-    expansion = Expansion.fitting(expr)
+    expansion = Puiseux.fitting(expr)
     series, values = expansion.regular(expr, radius, 3)
     assert expansion.root == root
     assert abs(series[0] - to_ball(Fraction(limit))) < 1e-50
@@ -157,7 +159,7 @@ def test_germs_cancel_exactly_and_bound_their_values(text, root, limit):
 @pytest.mark.parametrize("text", ["x*log(x)", "x^pi", "exp(-1/x)", "sin(1/x)", "x^x", "x^0.12345"])
 def test_what_has_no_germ(text):
     with pytest.raises(NoGerm):
-        Expansion.fitting(parse(text))
+        Puiseux.fitting(parse(text))
 
 
 @pytest.mark.parametrize("boundary", [(1, 0), (0, 1)])

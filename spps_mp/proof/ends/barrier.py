@@ -6,7 +6,7 @@ c ≤ φ' + 2gφ + bφ². With φ = 0 it is a quadrant, and the conditions put �
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 from flint import arb
 
@@ -17,16 +17,22 @@ from ...expressions.enclosures.charts import Chart
 from ...expressions.enclosures.intervals import Interval, values
 from ...expressions.enclosures.signs import advance
 from ...expressions.expression import ONE, ZERO, Expr, X, exact
-from ...support.precision import Ball, to_fraction, to_mpmath, working_precision
+from ...support.number_types import Ball
+from ...support.precision import to_fraction, to_mpmath, working_precision
 from ..propagation.models import model
 from ..propagation.panels import Entries
 from .power_law import Launch
 
+T = TypeVar("T")
+
 _TAIL_BITS = 256
 _MOST_STRIDES = 400
+# Tuned. A sector narrows by exp(-2·depth), so a bit takes a depth of ln(2)/2.
+_DEPTH_PER_BIT, _SPARE_DEPTH, _MOST_DEPTH_OF_STRIDE = 0.35, 2, 3
+_NEGLIGIBLE_DEPTH = 0.25
 
 
-class Span(NamedTuple):
+class LambdaRange(NamedTuple):
     """Real values of λ. With `edge` = ±1 they may reach the top or the bottom of the gap.
 
     Then nothing is said of those that lie beyond it.
@@ -36,76 +42,89 @@ class Span(NamedTuple):
     edge: int = 0
 
 
+class _Margins(NamedTuple, Generic[T]):
+    """The flow keeps the sector where minus_b ≥ 0 and minus_c + tilt ≥ 0. Each is linear in λ."""
+
+    minus_b0: T
+    minus_b1: T
+    minus_c0: T
+    minus_c1: T
+    tilt0: T
+    tilt1: T
+
+
 class Sector:
     """One choice of φ. If it is `transposed`, Y1 and Y2 change places."""
 
     def __init__(self, chart: Chart, entries: Entries, phi: Expr, transposed: bool) -> None:
-        self.chart = chart = Chart(chart.anchor, chart.side, chart.reach)
+        self.chart = Chart(chart.anchor, chart.side, chart.reach)
         self._phi, self._transposed = phi, transposed
         g0, b0, c0, g1, b1, c1 = _transposed(entries) if transposed else entries
         slope = algebra.derivative(phi)
         assert slope is not None
-        tilt = slope + 2 * g0 * phi + b0 * phi**2, 2 * g1 * phi + b1 * phi**2
-        # For -b, for -c and for what φ adds to -c: the part free of λ, then the factor of λ.
-        self._parts = (-b0, -b1, -c0, -c1, *tilt)
+        tilt0 = slope + 2 * g0 * phi + b0 * phi**2
+        tilt1 = 2 * g1 * phi + b1 * phi**2
+        self._margins = _Margins(-b0, -b1, -c0, -c1, tilt0, tilt1)
         self._diagonal = g0 if phi == ZERO else ZERO
-        self._local = [chart.local(part) for part in self._parts]
-        self._pending = chart.tails(self._local)
-        self._known: list[tuple[Ball, list[Tail]]] = []
+        self._pending = self.chart.tails([self.chart.local(part) for part in self._margins])
+        self._known: list[tuple[Ball, _Margins[Tail]]] = []
 
-    def _tails(self) -> Iterator[tuple[Ball, list[Tail]]]:
-        """They do not depend on λ, so each is made once."""
+    def _tails(self) -> Iterator[tuple[Ball, _Margins[Tail]]]:
+        """The margins on ever shorter tails. They do not depend on λ, so each is made once."""
         yield from self._known
         while True:
             with working_precision(_TAIL_BITS):
                 found = next(self._pending, None)
             if found is None:
                 return
-            self._known.append(found)
-            yield found
+            t, parts = found
+            self._known.append((t, _Margins(*parts)))
+            yield self._known[-1]
 
     @cached_property
     def threshold(self) -> Interval | None:
         """The λ at which the leading term of c vanishes."""
-        return next(filter(None, (_root(*parts[2:4]) for _, parts in self._tails())), None)
+        roots = (_root(margins.minus_c0, margins.minus_c1) for _, margins in self._tails())
+        return next(filter(None, roots), None)
 
     @cached_property
     def main_limit(self) -> list[Interval]:
-        """The limits of the two parts of -b."""
-        for _, parts in self._tails():
-            if parts[0].has_limit and parts[1].has_limit:
-                return [parts[0].limit(), parts[1].limit()]
+        """The limits of -b0 and -b1."""
+        for _, margins in self._tails():
+            if margins.minus_b0.has_limit and margins.minus_b1.has_limit:
+                return [margins.minus_b0.limit(), margins.minus_b1.limit()]
         raise NotAnalytic
 
-    def tail_start(self, span: Span, is_strict: bool) -> Ball | None:
+    def tail_start(self, span: LambdaRange, is_strict: bool) -> Ball | None:
         """An exact point from which the conditions hold all the way to the end."""
-        for t, parts in self._tails():
+        for t, margins in self._tails():
             try:
-                if self._holds_on_tail(parts, span, is_strict):
+                if self._holds_on_tail(margins, span, is_strict):
                     point = self.chart.point(t)
                     return point.upper() if self.chart.side > 0 else point.lower()
             except NotAnalytic:
                 continue
         return None
 
-    def _holds_on_tail(self, parts: list[Tail], span: Span, is_strict: bool) -> bool:
-        lam = parts[0].term(span.values)
-        b, c, tilt = (parts[k] + lam * parts[k + 1] for k in (0, 2, 4))
-        strict = [b, c]
+    def _holds_on_tail(self, margins: _Margins[Tail], span: LambdaRange, is_strict: bool) -> bool:
+        minus_b0, minus_b1, minus_c0, minus_c1, tilt0, tilt1 = margins
+        lam = minus_b0.term(span.values)
+        minus_b = minus_b0 + lam * minus_b1
         if span.edge:
-            # At the threshold the leading term of c vanishes, and inside the gap λ only helps.
-            fixed, weight = parts[2:4]
-            threshold = _root(fixed, weight)
-            if threshold is None:
+            # At the threshold the leading term of c vanishes, and inside the gap λ must only help.
+            threshold = _root(minus_c0, minus_c1)
+            inward = minus_c0.term(Interval.of(arb(-span.edge)))
+            if threshold is None or not (inward * (minus_c1 + tilt1)).leading.low >= 0:
                 return False
-            lam, inward = fixed.term(threshold), fixed.term(Interval.of(arb(-span.edge)))
-            c = fixed.without(weight.order) + lam * weight.without(weight.order)
-            tilt, strict = parts[4] + lam * parts[5], [b, inward * weight]
-            if (inward * (weight + parts[5])).leading.low < 0:
-                return False
-        if is_strict and not all(map(self._is_strong, strict)):
+            lam = minus_c0.term(threshold)
+            minus_c = minus_c0.without(minus_c1.order) + lam * minus_c1.without(minus_c1.order)
+            height = inward * minus_c1
+        else:
+            minus_c = height = minus_c0 + lam * minus_c1
+        if is_strict and not (self._is_strong(minus_b) and self._is_strong(height)):
             return False
-        return bool(b.leading.low >= 0 and (c + tilt).leading.low >= 0)
+        tilt = tilt0 + lam * tilt1
+        return bool(minus_b.leading.low >= 0 and (minus_c + tilt).leading.low >= 0)
 
     def _is_strong(self, part: Tail) -> bool:
         """Whether it stays above a positive constant; at a finite end, above that over t."""
@@ -113,12 +132,14 @@ class Sector:
             part *= tails([X], part.t)[0]
         return bool(part.leading.low > 0) and growth(part.order) >= 0
 
-    def _conditions(self, box: Interval, span: Span) -> tuple[Interval, Interval]:
-        parts = values(self._parts, box)
-        b, c, tilt = (parts[k] + span.values * parts[k + 1] for k in (0, 2, 4))
-        return b, c + tilt
+    def _conditions(self, box: Interval, span: LambdaRange) -> tuple[Interval, Interval]:
+        """The two margins that may not be negative."""
+        minus_b0, minus_b1, minus_c0, minus_c1, tilt0, tilt1 = values(self._margins, box)
+        minus_c = minus_c0 + span.values * minus_c1
+        tilt = tilt0 + span.values * tilt1
+        return minus_b0 + span.values * minus_b1, minus_c + tilt
 
-    def rate(self, x: Ball, span: Span) -> Ball:
+    def rate(self, x: Ball, span: LambdaRange) -> Ball:
         """About how fast the sector narrows at x."""
         try:
             b, c = self._conditions(Interval(x, x), span)
@@ -127,17 +148,20 @@ class Sector:
             return arb(0)
         return (g.size**2 + max(b.low, arb(0)) * max(c.low, arb(0))).mid().sqrt().mid()
 
-    def inward(self, start: Ball, limit: Ball, span: Span) -> list[Ball]:
+    def inward(self, start: Ball, limit: Ball, span: LambdaRange) -> list[Ball]:
         """Points from the start of the tail to the turning point, with the conditions proved."""
 
         def holds(box: Interval) -> bool:
             return all(part.low >= 0 for part in self._conditions(box, span))
 
+        def is_short(x: Ball, width: Ball) -> bool:
+            return width * self.rate(x, span) < _NEGLIGIBLE_DEPTH
+
         if not self.chart.side * (start - limit) > 0:
             return [start]
-        return list(advance(holds, start, limit, lambda x, dx: 4 * dx * self.rate(x, span) < 1))
+        return list(advance(holds, start, limit, is_short))
 
-    def outward(self, x: Ball, span: Span, bits: int, nearest: Ball) -> Ball | None:
+    def outward(self, x: Ball, span: LambdaRange, bits: int, nearest: Ball) -> Ball | None:
         """A point so far beyond x that the sector should narrow by `bits` on the way back.
 
         None if its t would be below `nearest`.
@@ -147,19 +171,24 @@ class Sector:
         for _ in range(bits // 4 if span.edge else _MOST_STRIDES + bits):
             if not self.chart.distance(x) > nearest:
                 return None
-            if depth > 0.35 * bits + 2:
+            if depth > _DEPTH_PER_BIT * bits + _SPARE_DEPTH:
                 break
             room = abs(x) + 1 if self.chart.anchor is None else self.chart.distance(x)
             stride = min(2 * stride, (room / 2).mid())
-            while stride * (ahead := self.rate((x + self.chart.side * stride).mid(), span)) > 3:
+            while True:
+                ahead = (x + self.chart.side * stride).mid()
+                rate_ahead = self.rate(ahead, span)
+                if not stride * rate_ahead > _MOST_DEPTH_OF_STRIDE:
+                    break
                 stride /= 2
-            x = (x + self.chart.side * stride).mid()
-            depth, rate = (depth + stride * (min(rate, ahead) + ahead) / 2).mid(), ahead
+            depth = (depth + stride * (min(rate, rate_ahead) + rate_ahead) / 2).mid()
+            x, rate = ahead, rate_ahead
         return x
 
     def launch(self, x: Ball) -> Launch:
         """The two edges at a point up to which the conditions hold."""
-        side, phi = arb(self.chart.side), values([self._phi], Interval(x, x))[0].ball
+        side = arb(self.chart.side)
+        phi = values([self._phi], Interval(x, x))[0].ball
         if self._transposed:
             axis, edge = (arb(1), arb(0)), (side * phi, side)
         else:
@@ -195,8 +224,8 @@ class Barrier:
         """At an end that `is_open`, no solution can be started but from a sector."""
         self._chart, self._entries = chart, entries
         self._is_scalar, self._is_regular = is_scalar, is_regular
-        # There p, or the nearness of the end, may narrow a sector more than the potential does.
-        self._prefers_hardy = is_open and not (chart.anchor is None and entries.b0.is_constant)
+        # At a finite end, or where p varies, Hardy's sector may narrow far faster than a quadrant.
+        self._prefers_hardy = is_open and (chart.anchor is not None or not entries.b0.is_constant)
         self._quadrants = {False: Sector(chart, entries, ZERO, False)}
 
     def _quadrant(self, edge: int) -> Sector:
@@ -216,15 +245,19 @@ class Barrier:
         slope = algebra.derivative(b)
         if slope is None or algebra.derivative(slope + g) is None:
             return None
-        phi = (1 / (X - (chart.anchor or ZERO)) + slope / b + (2 if transposed else -2) * g) / b / 2
+        distance = X - (chart.anchor or ZERO)
+        diagonal = (2 if transposed else -2) * g
+        phi = (1 / distance + slope / b + diagonal) / b / 2
         return Sector(chart, self._entries, phi, transposed)
 
     @cached_property
     def _hardy(self) -> Sector | None:
         return self._tilted(self._entries.b0, False)
 
-    def _sectors(self, span: Span) -> Iterator[tuple[Sector | None, Span]]:
-        for each in (Span(span.values), span)[: 2 if span.edge else 1]:
+    def _sectors(self, span: LambdaRange) -> Iterator[tuple[Sector | None, LambdaRange]]:
+        """The sectors to try, each with the values of λ for which it is to be proved."""
+        claims = [LambdaRange(span.values), span] if span.edge else [span]
+        for each in claims:
             quadrant = self._quadrant(each.edge)
             if each.edge and not self._is_scalar:
                 yield self._at_threshold(quadrant, each), each
@@ -234,8 +267,8 @@ class Barrier:
             if self._is_scalar and not (self._is_regular or self._prefers_hardy):
                 yield self._hardy, each
 
-    def _at_threshold(self, quadrant: Sector, span: Span) -> Sector | None:
-        """There a system is much like a second-order equation, often with a constant p."""
+    def _at_threshold(self, quadrant: Sector, span: LambdaRange) -> Sector | None:
+        """Hardy's sector for a system, which at a threshold is like a second-order equation."""
         lam, transposed = _nearby(span.values), span.edge < 0
         entries = _transposed(self._entries) if transposed else self._entries
         try:
@@ -245,11 +278,14 @@ class Barrier:
             b = entries.b0 + lam * entries.b1
         return None if b == ZERO else self._tilted(b, transposed)
 
-    def sector(self, span: Span) -> tuple[Sector, Ball] | None:
+    def sector(self, span: LambdaRange) -> tuple[Sector, Ball] | None:
         """A sector that holds the meant solution on a tail, and the start of that tail."""
-        # In a system, only a strong barrier singles one solution out. A condition does so anyway.
+        # A system with no boundary condition needs a strong barrier to single one solution out.
         is_strict = not (self._is_scalar or self._is_regular)
         for sector, claim in self._sectors(span):
             if sector and (start := sector.tail_start(claim, is_strict)) is not None:
                 return sector, start
         return None
+
+
+Span = LambdaRange

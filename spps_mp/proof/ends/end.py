@@ -11,7 +11,7 @@ from ...expressions.enclosures.ranges import enclose_each
 from ...expressions.evaluation import constant
 from ...expressions.expression import ONE, ZERO, Expr, exact
 from ...problems import system
-from ...support.precision import Ball
+from ...support.number_types import Ball
 from ...support.undecided import no_proof, shown
 from ..propagation.models import model
 from ..propagation.panels import Disc, Entries
@@ -19,9 +19,10 @@ from .barrier import Barrier
 from .power_law import Launch, NoPowerLaw, PowerLaw
 
 _TINY = 2.0**-60
+"""An end is smooth if the entries are analytic within this part of its reach. Tuned."""
 
 
-class End:
+class ProvedEnd:
     """The estimates in `given` are not used: each hypothesis is proved here."""
 
     def __init__(self, given: system.End, reach: Ball, entries: Entries, is_scalar: bool) -> None:
@@ -59,18 +60,21 @@ class End:
     @cached_property
     def barrier(self) -> Barrier | None:
         """For a real equation: the sectors, if one that the flow keeps must hold the solution."""
+        is_regular, is_open = self.direction is not None, self.obstacle is not None
         if self.direction is not None:
             u, v = map(constant, self.direction)
-            if self.obstacle or not (u >= 0 and self.chart.side * v >= 0):
+            is_in_quadrant = u >= 0 and self.chart.side * v >= 0
+            if is_open or not is_in_quadrant:
                 return None
         elif self.power_law and not self._is_scalar:
             return None
-        is_regular, is_open = self.direction is not None, self.obstacle is not None
         return Barrier(self.chart, self._entries, self._is_scalar, is_regular, is_open)
 
     def launch(self, disc: Disc, bits: int, real: bool, reach: Ball) -> Launch:
         """The solution from the end itself, to a point whose t is far below `reach`."""
-        first = self.direction and (constant(self.direction[0]), constant(self.direction[1]))
+        first = None
+        if self.direction is not None:
+            first = constant(self.direction[0]), constant(self.direction[1])
         if self.power_law is not None:
             return self.power_law.launch(first, disc, bits, real, reach)
         if first is None or self.obstacle:
@@ -80,8 +84,12 @@ class End:
 
 
 def _direction(alpha1: Expr, alpha2: Expr, side: int) -> tuple[Expr, Expr]:
+    """A solution of α1 Y1 + α2 Y2 = 0."""
     if not constant(alpha2).contains(0):
-        return ONE, ZERO if algebra.vanishes(alpha1) else -alpha1 / alpha2
+        return ONE, (ZERO if algebra.vanishes(alpha1) else -alpha1 / alpha2)
     if constant(alpha1).contains(0):
         raise no_proof("neither boundary coefficient can be told from zero", "Simplify them.")
-    return ZERO if algebra.vanishes(alpha2) else -side * alpha2 / alpha1, exact(side)
+    return (ZERO if algebra.vanishes(alpha2) else -side * alpha2 / alpha1), exact(side)
+
+
+End = ProvedEnd

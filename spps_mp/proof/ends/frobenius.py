@@ -9,12 +9,12 @@ from flint import arb
 
 from ...expressions.enclosures.analytic import NotAnalytic
 from ...expressions.expression import Expr
-from ...support.precision import Ball
+from ...support.number_types import Ball
 from ...support.undecided import Undecided, no_proof
-from ..propagation.models import Matrix, Model, Vector, model, size, times, trimmed, widened
+from ..propagation.models import Matrix, Model, Vector, each, model, size, times, trimmed, widened
 from ..propagation.panels import Disc, Entries
-from .germs import Expansion
-from .residue import Residue, Start
+from .germs import Puiseux
+from .residue import LocalSolution, Residue
 
 # Tuned: the radius is chosen so that the terms fall from ν = 16 on, having grown by 2^32 at most.
 _SETTLED, _GROWTH_BITS = 16, 32
@@ -25,39 +25,42 @@ class Frobenius:
     """For entries that are series in a root of t. If they are not, it raises NoGerm."""
 
     def __init__(self, entries: Entries) -> None:
-        self._entries, self._expansion = entries, Expansion(1, 1)
+        self._entries, self._expansion = entries, Puiseux(1, 1)
         # Twice, as a finer root for a later entry lengthens the cancellations of an earlier one.
         for entry in 2 * entries:
-            self._expansion = Expansion.fitting(entry, self._expansion)
+            self._expansion = Puiseux.fitting(entry, self._expansion)
 
     def limit(self, entry: Expr) -> Ball:
         return self._expansion.regular(entry, arb(0), 1)[0][0]
 
     def start(
         self, residue: Residue, first: Vector, disc: Disc, bits: int, real: bool, reach: Ball
-    ) -> Start:
+    ) -> LocalSolution:
         """The solution for all λ in the disc, up to a point of its own choice below reach/16."""
         m = self._expansion.root
-        # Tuned. The series is summed at τ = shrink⁴·radius, and bounded as if at shrink·radius.
+        # Tuned. The terms are bounded at r = shrink·radius, and summed at τ = ratio·r.
         halvings = m ** (-2 / 3)
         shrink = arb(2**-halvings)
-        length = max(_SETTLED * m, math.ceil((bits + _GROWTH_BITS) / (3 * halvings))) + 1
+        ratio, bits_per_term = shrink**3, 3 * halvings
+        length = max(_SETTLED * m, math.ceil((bits + _GROWTH_BITS) / bits_per_term)) + 1
         radius, change = self._radius(disc, residue, shrink, reach)
-        tau = radius * shrink**4
+        tau = radius * shrink * ratio
         coefficients = self._coefficients(disc, radius, tau, length, real)
         terms = _terms(coefficients, residue, first, m, length, real)
         sizes = [(size(u), size(v)) for u, v in terms]
-        tails = _tails(sizes, _contraction(residue, change, arb(length) / m, shrink), shrink**3)
+        q = _contraction(residue, change, arb(length) / m, shrink)
+        tails = _tails(sizes, q, ratio)
         u, v = (widened(sum(term[i] for term in terms), tails[i]) for i in (0, 1))
         swing_u, swing_v = (sum(pair[i] for pair in sizes[1:]) + tails[i] for i in (0, 1))
-        return Start(tau**m, (u, v), (swing_u, swing_v))
+        return LocalSolution(tau**m, (u, v), (swing_u, swing_v))
 
     def _radius(
         self, disc: Disc, residue: Residue, shrink: Ball, reach: Ball
     ) -> tuple[Ball, Matrix]:
         """A radius in τ on which M is analytic and tame, and bounds on |M - M_0| there."""
         for _ in range(_MOST_HALVINGS):
-            radius, reach = reach.root(self._expansion.root).lower(), reach / 2
+            radius = reach.root(self._expansion.root).lower()
+            reach /= 2
             try:
                 ranges = [self._expansion.regular(e, radius, 1)[1] for e in self._entries]
             except NotAnalytic:
@@ -87,11 +90,8 @@ class Frobenius:
 
 def _contraction(residue: Residue, change: Matrix, nu: Ball, shrink: Ball) -> Matrix:
     """Q: if |y_k| r^k ≤ w for all k < n, then |y_n| r^n ≤ Q w, where r = shrink·radius."""
-    a, b, c, d = (
-        (entry * shrink / (1 - shrink)).upper()
-        for entry in times(residue.resolvent_bound(nu), change)
-    )
-    return a, b, c, d
+    product = times(residue.resolvent_bound(nu), change)
+    return each(lambda entry: (entry * shrink / (1 - shrink)).upper(), product)
 
 
 def _contracts(q: Matrix) -> bool:
@@ -103,8 +103,11 @@ def _tails(sizes: list[tuple[Ball, Ball]], q: Matrix, ratio: Ball) -> tuple[Ball
     """w = (1 - Q)^-1 · max |y_n| r^n bounds every |y_n| r^n; the tail is then geometric."""
     if not _contracts(q):
         raise Undecided("the series at an end cannot be bounded")
-    u, v = (max((pair[i] / ratio**n).upper() for n, pair in enumerate(sizes)) for i in (0, 1))
-    factor = ratio ** len(sizes) / (1 - ratio) / ((1 - q[0]) * (1 - q[3]) - q[1] * q[2])
+    u = v = arb(0)
+    for n, (first, second) in enumerate(sizes):
+        u, v = u.max(first / ratio**n), v.max(second / ratio**n)
+    determinant = (1 - q[0]) * (1 - q[3]) - q[1] * q[2]
+    factor = ratio ** len(sizes) / (1 - ratio) / determinant
     return factor * ((1 - q[3]) * u + q[1] * v), factor * (q[2] * u + (1 - q[0]) * v)
 
 
@@ -117,14 +120,16 @@ def _terms(
     real: bool,
 ) -> list[tuple[Model, Model]]:
     """y_n τ^n for n < length."""
-    (g, b, c), zero = coefficients, model([], real)
+    g, b, c = coefficients
+    zero = model([], real)
     terms = [(model([first[0]], real), model([first[1]], real))]
 
     def convolved(entry: list[tuple[int, Model]], i: int) -> Model:
         return sum((factor * terms[-j][i] for j, factor in entry if j <= len(terms)), zero)
 
     for n in range(1, length):
-        u, v = convolved(g, 0) + convolved(b, 1), convolved(c, 0) - convolved(g, 1)
+        u = convolved(g, 0) + convolved(b, 1)
+        v = convolved(c, 0) - convolved(g, 1)
         r = residue.resolvent(arb(n) / m)
         terms.append((trimmed(u * r[0] + v * r[1]), trimmed(u * r[2] + v * r[3])))
     return terms

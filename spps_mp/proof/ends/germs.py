@@ -9,7 +9,7 @@ from ...expressions.enclosures import algebra
 from ...expressions.enclosures.analytic import NotAnalytic, Series, apply, box, raised
 from ...expressions.evaluation import constant
 from ...expressions.expression import Call, Expr, Power, Product, Sum, X, rational
-from ...support.precision import Ball
+from ...support.number_types import Ball
 from ...support.undecided import Undecided
 
 MOST_ROOT = 1000
@@ -48,14 +48,14 @@ class Germ:
 
 
 @dataclass(frozen=True)
-class Expansion:
+class Puiseux:
     """How to expand: with x = t^root, and `spare` terms to lose where leading ones cancel."""
 
     root: int
     spare: int
 
     @classmethod
-    def fitting(cls, expr: Expr, least: "Expansion | None" = None) -> "Expansion":
+    def fitting(cls, expr: Expr, least: "Puiseux | None" = None) -> "Puiseux":
         """An expansion, at least as fine as `least`, that `regular` can work with."""
         root, spare = (least.root, least.spare) if least else (1, 1)
         while root <= MOST_ROOT and spare <= _MOST_CANCELLED_POWERS * root:
@@ -73,7 +73,7 @@ class Expansion:
 
     def regular(self, expr: Expr, radius: Ball, length: int) -> tuple[Series, Ball]:
         """For an expression bounded at 0: `length` coefficients in t, and its range on the disc."""
-        reader = _Reader(self, radius, length)
+        reader = _GermReader(self, radius, length)
         germ = reader.bounded(reader.read(expr))
         if germ.series.prec < length:
             raise _NeedsTerms
@@ -108,8 +108,8 @@ def _product(left: Germ, right: Germ) -> Germ:
     return Germ(left.order + right.order, left.series * right.series, left.wide * right.wide)
 
 
-class _Reader:
-    def __init__(self, expansion: Expansion, radius: Ball, length: int) -> None:
+class _GermReader:
+    def __init__(self, expansion: Puiseux, radius: Ball, length: int) -> None:
         self._root, self._radius = expansion.root, radius
         self._length, self._wide_length = length + expansion.spare - 1, expansion.spare
         self.read = cache(self._read)

@@ -15,19 +15,21 @@ from ...expressions.enclosures.asymptotics import POWER
 from ...expressions.enclosures.charts import Chart, by_powers
 from ...expressions.evaluation import constant, sign
 from ...expressions.expression import ONE, ZERO, Expr, X
-from ...support.precision import Ball
+from ...support.number_types import Ball
 from ...support.undecided import Undecided
 from ..propagation.models import Vector
 from ..propagation.panels import Bound, Disc, Entries, cover
 from ..propagation.transfer import Step, steps_along
 from .frobenius import Frobenius
 from .germs import NoGerm
-from .residue import Residue, Start
-from .volterra import Volterra
+from .residue import LocalSolution, Residue
+from .volterra import VolterraBound
 
 _MOST_RETREATS = 60
 _DEEP = 2.0**-12
 """From a start this far inside the reach, the first steps are taken in ln t. Tuned."""
+_SWING_MARGIN = 4
+"""Above π: a step whose bound lets it turn by less than π then stays within 1 of the identity."""
 
 
 class NoPowerLaw(Undecided):
@@ -62,22 +64,23 @@ class PowerLaw:
         g, b, _, gamma = self._residue(real=False)
         self._leads_with_second = bool(g.real < 0)
         # For a second-order equation, the principal solution is the one whose u is the smallest.
-        is_principal = not b.contains(0) or g.real < 0 if is_scalar else gamma.real > 0
+        is_principal = (not b.contains(0) or g.real < 0) if is_scalar else gamma.real > 0
         if not (is_regular or is_principal):
             raise NoPowerLaw("no solution can be shown to be the principal one")
 
-    def _choose_method(self) -> Frobenius | Volterra:
+    def _choose_method(self) -> Frobenius | VolterraBound:
         try:
             return Frobenius(self._entries)
         except NoGerm:
             try:
-                return Volterra(self._entries, self._chart)
+                return VolterraBound(self._entries, self._chart)
             except NotAnalytic:
                 raise NoPowerLaw("the coefficients cannot be shown to follow a power law") from None
 
     def _residue(self, real: bool) -> Residue:
         limits = [self._method.limit(entry) for entry in self._entries]
-        if not all(limit.is_zero() for limit in limits[0 if self._is_regular else 3 :]):
+        must_vanish = limits if self._is_regular else limits[3:]
+        if not all(limit.is_zero() for limit in must_vanish):
             raise NoPowerLaw("the coefficients cannot be shown to be integrable")
         g, b, c = limits[:3]
         square = acb(g * g + b * c)
@@ -95,11 +98,13 @@ class PowerLaw:
         return any(tail.has_limit and tail.limit().size == 0 for _, (tail,) in tails)
 
     def _principal(self, residue: Residue) -> Vector:
-        """An eigenvector. Angles at two precisions need the same form of it at both."""
+        """The eigenvector for γ. Which component is ±1 may not change with the precision."""
         g, b, c, gamma = residue
         if self._leads_with_second:
             return self._chart.side * b / (gamma - g), arb(self._chart.side)
-        return arb(1), (gamma - g) / b if (gamma + g).contains(0) else c / (gamma + g)
+        if (gamma + g).contains(0):
+            return arb(1), (gamma - g) / b
+        return arb(1), c / (gamma + g)
 
     @cached_property
     def _in_logarithm(self) -> Entries:
@@ -133,9 +138,8 @@ class PowerLaw:
         within, units = reach, ((arb(1), arb(0)), (arb(0), arb(1)))
         for _ in range(_MOST_RETREATS):
             one, two = (self._method.start(residue, y, disc, bits, real, within) for y in units)
-            # If this bound lets a step turn by less than π, the matrix stays within 1 of 1.
             swings = one.swing[0].max(two.swing[1]), two.swing[0], one.swing[1]
-            bound = Bound(*((4 * swing).upper() for swing in swings))
+            bound = Bound(*((_SWING_MARGIN * swing).upper() for swing in swings))
             if bound.rate < 1:
                 matrix = one.last[0], two.last[0], one.last[1], two.last[1]
                 t, steps = self._onward(one, disc, bits, real, reach)
@@ -144,18 +148,19 @@ class PowerLaw:
         raise Undecided("the solutions cannot be followed from a singular point")
 
     def _onward(
-        self, start: Start, disc: Disc, bits: int, real: bool, reach: Ball
+        self, start: LocalSolution, disc: Disc, bits: int, real: bool, reach: Ball
     ) -> tuple[Ball, list[Step]]:
         """Steps of Z in ln t, where powers and logarithms are entire, and the t that they reach."""
         is_plain = isinstance(self._method, Frobenius) and self._chart.anchor == ZERO
-        if not start.end < reach * (_DEEP**4 if is_plain else _DEEP):
+        deep = _DEEP**4 if is_plain else _DEEP
+        if not start.end < reach * deep:
             return start.end, []
         t = reach / 16
         parts = cover(self._in_logarithm, disc, start.end.log(), t.log())
         return t, steps_along(parts, disc, bits, real)
 
 
-def _deeper(start: Start, reach: Ball) -> Ball:
+def _deeper(start: LocalSolution, reach: Ball) -> Ball:
     """Where to try again. The depth grows by half, as a power such as t^0.01 falls slowly."""
     return (start.end * (start.end / reach).sqrt()).lower()
 
@@ -166,8 +171,9 @@ def _shear(chart: Chart, b: Expr) -> Expr:
         exponents = dict(tail.order)
         sigma = algebra.canonical(-exponents.pop(POWER, ZERO))
         if not exponents and tail.terms and not tail.terms[0][1].is_constant:
-            continue
-        if max(exponents, default=-1) > POWER:
-            return ONE
+            continue  # A shorter tail may show that the leading factor is constant.
+        if any(rank > POWER for rank in exponents):
+            return ONE  # An exponential outweighs any power.
+        # With a logarithm b/t^σ has no limit, but for a smaller σ it tends to 0.
         return sigma * 3 / 4 if exponents and sign(sigma) == 1 else sigma
     return ONE

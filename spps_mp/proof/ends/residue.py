@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ...support.precision import Ball
+from ...support.number_types import Ball
 from ..propagation.models import Matrix, Vector
 
 
@@ -26,7 +26,7 @@ class Residue(NamedTuple):
         return upper / nu, abs(self.b) / gap / nu, abs(self.c) / gap / nu, lower / nu
 
 
-class Start(NamedTuple):
+class LocalSolution(NamedTuple):
     """On (0, end], the solution divided by t^γ that tends to a given eigenvector y_0 of M_0."""
 
     end: Ball

@@ -22,16 +22,19 @@ from ...expressions.enclosures.asymptotics import (
 from ...expressions.enclosures.charts import Chart
 from ...expressions.evaluation import approximate
 from ...expressions.expression import Call, Expr, exact
-from ...support.precision import Ball, to_ball
+from ...support.number_types import Ball
+from ...support.precision import to_ball
 from ...support.undecided import Undecided
 from ..propagation.models import Vector, model, widened
 from ..propagation.panels import Disc, Entries
-from .residue import Residue, Start
+from .residue import LocalSolution, Residue
 
-_MOST_HALVINGS = 2**20
+_FIRST_HALVINGS, _MOST_HALVINGS = 4, 2**20
+# Tuned: ε for an exponential, and the part of a power that is kept, so that logarithms fit in.
+_EXPONENTIAL_POWER, _KEPT = 4.0, 15 / 16
 
 
-class Volterra:
+class VolterraBound:
     """For entries that come within a power of t of their limits. If not, it raises NotAnalytic."""
 
     def __init__(self, entries: Entries, chart: Chart) -> None:
@@ -69,9 +72,9 @@ class Volterra:
 
     def start(
         self, residue: Residue, first: Vector, disc: Disc, bits: int, real: bool, reach: Ball
-    ) -> Start:
+    ) -> LocalSolution:
         """The solution for all λ in the disc, up to a point of its own choice below reach/16."""
-        halvings = 4
+        halvings = _FIRST_HALVINGS
         while halvings < _MOST_HALVINGS:
             t = reach / 2**halvings
             try:
@@ -79,9 +82,10 @@ class Volterra:
             except NotAnalytic:
                 delta = arb(1)
             if delta < arb(2) ** -max(bits, 1):
-                error = (abs(first[0]).max(abs(first[1])) * delta / (1 - delta)).upper()
+                norm = abs(first[0]).max(abs(first[1]))
+                error = (norm * delta / (1 - delta)).upper()
                 u, v = (widened(model([component], real), error) for component in first)
-                return Start(t, (u, v), (error, error))
+                return LocalSolution(t, (u, v), (error, error))
             halvings += 1 + halvings // 4
         raise Undecided("the coefficients come too slowly to their limits at an end", patience=0)
 
@@ -113,5 +117,5 @@ def _rate(order: Order) -> Fraction:
     exponents = dict(order)
     if growth(order) >= 0 or _top_rank(order) < POWER:
         raise NotAnalytic
-    power = 4.0 if _top_rank(order) > POWER else -approximate(exponents[POWER]).real
-    return Fraction(power * 15 / 16)
+    power = _EXPONENTIAL_POWER if _top_rank(order) > POWER else -approximate(exponents[POWER]).real
+    return Fraction(power * _KEPT)

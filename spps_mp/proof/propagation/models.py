@@ -10,13 +10,16 @@ from typing import Any, TypeAlias
 from flint import acb_poly, arb, arb_poly, ctx
 
 from ...expressions.enclosures.analytic import box
-from ...support.precision import Ball
+from ...support.number_types import Ball
 
 Model: TypeAlias = Any
 """A FLINT `arb_poly`, which holds for real z only, or an `acb_poly`."""
 Matrix: TypeAlias = tuple[Any, Any, Any, Any]
 """A 2×2 matrix of balls or polynomials, row by row."""
 Vector: TypeAlias = tuple[Any, Any]
+
+_PART_OF_RADIUS = 2.0**-8
+"""A coefficient is negligible if it is this much smaller than the radius of the model. Tuned."""
 
 
 def model(coefficients: Sequence[Ball], real: bool) -> Model:
@@ -39,7 +42,8 @@ def trimmed(function: Model) -> Model:
     sizes = [c.abs_upper() for c in function.coeffs()]
     if len(sizes) < 2:
         return function
-    negligible, tail = max(sizes) * arb(2) ** -ctx.prec + function[0].rad() / 256, arb(0)
+    negligible = max(sizes) * arb(2) ** -ctx.prec + function[0].rad() * _PART_OF_RADIUS
+    tail = arb(0)
     while len(sizes) > 1 and sizes[-1] <= negligible:
         tail += sizes.pop()
     return widened(function.truncate(len(sizes)), tail)

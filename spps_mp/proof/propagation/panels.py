@@ -11,7 +11,7 @@ from ...expressions.enclosures.analytic import NotAnalytic, box
 from ...expressions.enclosures.ranges import enclose_each
 from ...expressions.enclosures.stretches import Stretch, not_analytic, stretches
 from ...expressions.expression import Expr
-from ...support.precision import Ball
+from ...support.number_types import Ball
 from ...support.undecided import Undecided, no_proof, shown
 from .models import Matrix
 
@@ -24,6 +24,9 @@ _LONG_REACHES = (16, 256)
 _MOST_PANELS = 60_000
 _PANELS_BEFORE_DOUBT = 200
 _LEAST_WIDTH = 2.0**-50
+_SAMPLES = 8
+# Tuned: a panel aims at this part of the longest one allowed, and at most doubles or halves.
+_AIM, _MOST_CHANGE, _EXCESS_AT_POLE = 0.95, 2.0, 1.5
 
 
 class Entries(NamedTuple):
@@ -75,7 +78,7 @@ class Bounds(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Panel:
+class BoundedPanel:
     """x = centre + half·s for -1 ≤ s ≤ 1. The bounds are for the equation in s."""
 
     centre: Ball
@@ -90,14 +93,14 @@ class Panel:
 
 def cover(
     entries: Entries, disc: Disc, start: Ball, end: Ball, poles: Sequence[Ball] = ()
-) -> list[Panel | Bound]:
+) -> list[BoundedPanel | Bound]:
     """Panels from `start` to `end`, and between them the bound over each gap.
 
     `poles` are points outside that the panels had better keep away from.
     """
     if not start < end:
         raise Undecided(f"two points near x = {shown(start)} cannot be told apart")
-    parts: list[Panel | Bound] = []
+    parts: list[BoundedPanel | Bound] = []
     reached = start
     for stretch in stretches(entries, start.upper(), end.lower()):
         parts += _gap(entries, disc, reached, stretch.left)
@@ -116,13 +119,12 @@ def _is_hopeless(stretch: Stretch, disc: Disc, poles: Sequence[Ball]) -> bool:
     parts = [(stretch.left, length)]
     for edge, side in ((stretch.left, 1), (stretch.right, -1)):
         parts += [(edge, side * abs(edge - pole)) for pole in poles if abs(edge - pole) < length]
-    return any(
-        not any(
-            _attempt(stretch.formulas, disc, edge + part * k / 8, abs(part) / 2 / _MOST_PANELS)[0]
-            for k in range(1, 8)
-        )
-        for edge, part in parts
-    )
+    for edge, part in parts:
+        half = abs(part) / 2 / _MOST_PANELS
+        points = (edge + part * k / _SAMPLES for k in range(1, _SAMPLES))
+        if not any(_attempt(stretch.formulas, disc, x, half)[0] for x in points):
+            return True
+    return False
 
 
 def _too_fast(disc: Disc) -> str:
@@ -151,15 +153,18 @@ def _gap(entries: Entries, disc: Disc, left: Ball, right: Ball) -> list[Bound]:
     return [bound]
 
 
-def _panels(stretch: Stretch, disc: Disc, poles: Sequence[Ball]) -> Iterator[Panel]:
+def _panels(stretch: Stretch, disc: Disc, poles: Sequence[Ball]) -> Iterator[BoundedPanel]:
     x, half = stretch.left, (stretch.right - stretch.left).mid()
     least = min(half, arb(1))
     while True:
+        # These half-widths keep each pole REACH + 1 of them from the centre.
         clear = [((x - pole) / (REACH if pole < x else -REACH - 2)).mid() for pole in poles]
-        half, rest = min([half, *clear]), (stretch.right - x) / 2
+        half = min([half, *clear])
+        rest = (stretch.right - x) / 2
         is_last = not half < rest
-        panel, excess = _attempt(stretch.formulas, disc, x, rest if is_last else half)
-        half = ((rest if is_last else half) * min(2.0, 0.95 / excess)).mid()
+        tried = rest if is_last else half
+        panel, excess = _attempt(stretch.formulas, disc, x, tried)
+        half = (tried * min(_MOST_CHANGE, _AIM / excess)).mid()
         if panel is None:
             if not half > min([(abs(x) + least).mid(), *clear]) * _LEAST_WIDTH:
                 raise no_proof(not_analytic(x) + ", or is far too large")
@@ -173,25 +178,25 @@ def _panels(stretch: Stretch, disc: Disc, poles: Sequence[Ball]) -> Iterator[Pan
 
 def _attempt(
     entries: tuple[Expr, ...], disc: Disc, left: Ball, half: Ball
-) -> tuple[Panel | None, float]:
+) -> tuple[BoundedPanel | None, float]:
     """The panel if it is short enough, and a guess at how many times too long it is."""
     centre, reach = left + half, box(REACH * half)
     try:
         far = _bounds(entries, disc, acb(centre) + reach, half)
         near = _bounds(entries, disc, centre + box(half).real, half)
     except NotAnalytic:
-        return None, 1.5
+        return None, _EXCESS_AT_POLE
     rate, far_rate = near.within().rate, far.within().rate
     excess = max(float(rate) / MOST_RATE, float(far_rate) / _MOST_FAR_RATE)
     if rate < MOST_RATE and far_rate < _MOST_FAR_RATE:
-        return Panel(centre, half, entries, near, far), max(excess, 0.1)
-    return None, excess if 1 <= excess <= 2 else 2.0
+        return BoundedPanel(centre, half, entries, near, far), max(excess, _AIM / _MOST_CHANGE)
+    return None, excess if 1 <= excess <= _MOST_CHANGE else _MOST_CHANGE
 
 
-def _far_reaching(panel: Panel, disc: Disc) -> Panel:
+def _far_reaching(panel: BoundedPanel, disc: Disc) -> BoundedPanel:
     """A panel that is analytic far around may need fewer terms."""
 
-    def terms(each: Panel) -> float:
+    def terms(each: BoundedPanel) -> float:
         growth = 3 * each.reach * float(each.far.within().rate)
         return float(ctx.prec + growth) / math.log2(each.reach)
 
@@ -207,3 +212,6 @@ def _far_reaching(panel: Panel, disc: Disc) -> Panel:
             break
         panel = wider
     return panel
+
+
+Panel = BoundedPanel

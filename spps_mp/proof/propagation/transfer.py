@@ -12,12 +12,14 @@ from flint import acb_mat, arb, arb_mat
 
 from ...expressions.enclosures.analytic import taylor_of_each
 from ...support import progress
-from ...support.precision import Ball, log_size
+from ...support.number_types import Ball
+from ...support.precision import log_size
 from .models import Matrix, adjugate, each, model, times, trimmed, widened
-from .panels import Bound, Bounds, Disc, Panel
+from .panels import Bound, BoundedPanel, Bounds, Disc
 
-_DIRECT_TERMS = 16  # Tuned.
+_DIRECT_TERMS, _SPARE_TERMS, _SPARE_RATE = 16, 2, 0.5  # Tuned.
 _DOUBLINGS = sorted({0, *(round(1.35**k) for k in range(24))})
+"""The exponents of 2 that are tried for L: 0, 1, 2, 3, 4, 6, 8, 11, and so on to 995."""
 
 
 class Step(NamedTuple):
@@ -31,12 +33,13 @@ class Step(NamedTuple):
 
     def rescaled(self, factor: Ball) -> "Step":
         """The same step for (Y1, factor·Y2), with a positive factor."""
-        (a, b, c, d), bound = self
-        bound = Bound(bound.g, (bound.b / factor).upper(), (bound.c * factor).upper())
+        a, b, c, d = self.matrix
+        old = self.bound
+        bound = Bound(old.g, (old.b / factor).upper(), (old.c * factor).upper())
         return Step((a, b * (1 / factor), c * factor, d), bound)
 
 
-def steps_along(parts: list[Panel | Bound], disc: Disc, bits: int, real: bool) -> list[Step]:
+def steps_along(parts: list[BoundedPanel | Bound], disc: Disc, bits: int, real: bool) -> list[Step]:
     """The steps across panels and gaps, in order."""
     steps = []
     for done, part in enumerate(parts):
@@ -45,41 +48,48 @@ def steps_along(parts: list[Panel | Bound], disc: Disc, bits: int, real: bool) -
     return steps
 
 
-def steps_across(part: Panel | Bound, disc: Disc, bits: int, real: bool) -> list[Step]:
+def steps_across(part: BoundedPanel | Bound, disc: Disc, bits: int, real: bool) -> list[Step]:
     """One step for a gap; for a panel, one to its centre and one from there."""
     if isinstance(part, Bound):
         return [_across_gap(part, real)]
-    growth, digit = part.far.fixed.growth(part.reach), math.log2(part.reach)
-    doublings = 0 if disc.radius.is_zero() else _spare_doublings(part.far)
+    growth = part.far.fixed.growth(part.reach)
+    is_point = disc.radius.is_zero()
+    doublings = 0 if is_point else _spare_doublings(part.far)
+    # On |s| ≤ reach, `growth` bounds Φ, and `far` bounds Σ |Z_k| L^k with L = 2^doublings.
     far = times(growth, part.far.within(2**doublings).growth(part.reach))
-    largest = growth[0] if disc.radius.is_zero() else far[0]
-    length = math.ceil((bits + log_size(largest) / math.log(2)) / digit) + 2
+    largest = growth[0] if is_point else far[0]
+    bits_per_term = int(math.log2(part.reach))
+    length = math.ceil((bits + log_size(largest) / math.log(2)) / bits_per_term) + _SPARE_TERMS
     fixed, varying = _series(part, disc, length, real)
     phi = _fundamental(fixed, length, real)
     phi_errors = _beyond(growth, part.reach, length)
     ends = [_at_end(phi, side, phi_errors, real) for side in (-1, 1)]
-    if not disc.radius.is_zero():
+    if not is_point:
         orders, z_errors = _orders(part.near, bits)
         errors = each(arb.__add__, z_errors, _beyond(far, part.reach, length))
-        # Z_k is 2^(k·doublings) times smaller than `far`, so it can spare that many bits of terms.
-        lengths = [max(1, length - k * doublings // int(digit)) for k in range(orders)]
+        # Z_k is L^k times smaller than `far`, so it can spare that many bits of terms.
+        lengths = [max(1, length - k * doublings // bits_per_term) for k in range(orders)]
         z_ends = _variation(phi, varying, lengths, real)
         ends = [
             each(trimmed, times(end, each(widened, z_end, errors)))
             for end, z_end in zip(ends, z_ends, strict=True)
         ]
-    return [Step(adjugate(ends[0]), part.near.within()), Step(ends[1], part.near.within())]
+    bound = part.near.within()
+    return [Step(adjugate(ends[0]), bound), Step(ends[1], bound)]
+
+
+def _identity(real: bool) -> Matrix:
+    return each(lambda entry: model([arb(entry)], real), (1, 0, 0, 1))
 
 
 def _across_gap(bound: Bound, real: bool) -> Step:
     """|T - 1| ≤ exp(B) - 1, entry by entry."""
     _, b, c, _ = bound.growth()
     diagonal = bound.rate.expm1()
-    identity = each(lambda entry: model([arb(entry)], real), (1, 0, 0, 1))
-    return Step(each(widened, identity, (diagonal, b, c, diagonal)), bound)
+    return Step(each(widened, _identity(real), (diagonal, b, c, diagonal)), bound)
 
 
-def _series(panel: Panel, disc: Disc, length: int, real: bool) -> tuple[Matrix, Matrix]:
+def _series(panel: BoundedPanel, disc: Disc, length: int, real: bool) -> tuple[Matrix, Matrix]:
     """A and W as polynomials in s."""
     series = taylor_of_each(panel.entries, panel.centre, panel.half, length)
     g0, b0, c0, g1, b1, c1 = (model(entry.coeffs(), real) * panel.half for entry in series)
@@ -96,7 +106,8 @@ def _fundamental(fixed: Matrix, length: int, real: bool) -> Matrix:
     if min(length, max(entry.length() for entry in fixed)) <= _DIRECT_TERMS:
         return _by_recurrence(fixed, length, real)
     n = (length + 1) // 2
-    phi, more = _fundamental(fixed, n, real), length - n
+    more = length - n
+    phi = _fundamental(fixed, n, real)
     rest = each(lambda entry: entry.right_shift(n - 1), times(_cut(fixed, length - 1), phi))
     slope = _cut(times(adjugate(phi), _cut(rest, more)), more)
     change = each(lambda entry: entry.left_shift(n - 1).integral().right_shift(n), slope)
@@ -137,7 +148,7 @@ def _rough_rate(bounds: Bounds, doublings: int) -> float:
 
 def _spare_doublings(far: Bounds) -> int:
     """How often the disc of λ could double before the solutions grew much faster."""
-    most = _rough_rate(far, 0) + 0.5
+    most = _rough_rate(far, 0) + _SPARE_RATE
     return max(takewhile(lambda k: _rough_rate(far, k) <= most, _DOUBLINGS))
 
 
@@ -158,8 +169,9 @@ def _variation(phi: Matrix, varying: Matrix, lengths: list[int], real: bool) -> 
     """Z(-1) and Z(1) as polynomials in z. Z_{k+1} = ∫ Φ⁻¹WΦ Z_k, which starts at s^(k+1)."""
     most = lengths[1] - 1
     phi = _cut(phi, most)
-    kernel = _cut(times(adjugate(phi), _cut(times(_cut(varying, most), phi), most)), most)
-    term = each(lambda entry: model([arb(entry)], real), (1, 0, 0, 1))
+    w_phi = _cut(times(_cut(varying, most), phi), most)
+    kernel = _cut(times(adjugate(phi), w_phi), most)
+    term = _identity(real)
     values: dict[int, list[list[Ball]]] = {-1: [], 1: []}
     for order, length in enumerate(lengths):
         if order:
