@@ -17,6 +17,7 @@ LAYERS = [
     ["cli", "testing"],
     ["tracing"],
     ["validation", "study"],
+    ["plots"],
     ["tables"],
     ["observables"],
     ["api"],

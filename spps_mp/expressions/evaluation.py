@@ -8,14 +8,15 @@ from collections.abc import Callable, Mapping, Sequence
 from contextvars import ContextVar
 from functools import cache, lru_cache, partial, reduce
 from numbers import Number as PythonNumber
-from typing import cast
+from typing import Literal, cast
 
 import mpmath
 from flint import acb, arb, ctx
 
-from ..errors import InputError, SppsError
+from ..errors import InputError, NotReachedError, SppsError
+from ..support.limits import MAX_DECIMAL_EXPONENT
 from ..support.number_types import Ball, Midpoint, MpNumber
-from ..support.precision import to_ball, to_mpmath, working_precision
+from ..support.precision import bits_for, to_ball, to_mpmath, working_precision
 from . import fermi
 from .expression import (
     Call,
@@ -32,6 +33,8 @@ from .expression import (
     X,
     rational,
 )
+from .polynomials import expanded
+from .symbolic import is_identically_zero
 
 Values = list[Ball]
 """The values of one expression at several points."""
@@ -39,6 +42,8 @@ BallFunction = Callable[[Ball], Ball]
 
 # Extra bits tried against cancellation before a value is taken to be zero or infinite.
 _MOST_EXTRA_BITS = 16_384
+# The last tells apart any two constants within the limits, unless their difference is past them.
+_DECIDING_BITS = (64, 256, 2048, 2 * bits_for(MAX_DECIMAL_EXPONENT) + 2048)
 # Far smaller than the product of any constants within the limits.
 _UNDERFLOW = arb((1, -(2**40)))
 
@@ -279,10 +284,46 @@ def approximate(expr: Expr) -> complex:
         return complex(value_of(expr))
 
 
+class UndecidedConstantError(NotReachedError):
+    """Neither enclosures nor identities show whether a part of a constant is zero."""
+
+
+def _sign_of_part(expr: Expr, part: Literal["real", "imag"]) -> int | None:
+    """Proved by an enclosure, or for a zero by an identity. None if there is no finite value."""
+    for bits in _DECIDING_BITS:
+        with working_precision(bits):
+            ball = constant(expr)
+            value = getattr(ball, part)
+        if not ball.is_finite():
+            continue
+        if value.is_zero() or not value.contains(0):
+            return int(value > 0) - int(value < 0)
+        if not expanded(expr):
+            return 0
+    if not ball.is_finite():
+        return None
+    if is_identically_zero(expr, part):
+        return 0
+    what = "a constant" if part == "real" else "the imaginary part of a constant"
+    raise UndecidedConstantError(
+        f"It cannot be decided whether {what} is zero: its size is below "
+        f"{value.abs_upper().str(1, radius=False)}, and no identity shows that it vanishes. "
+        "Write numbers that are equal in the same way, and a zero as 0."
+    )
+
+
+@lru_cache(maxsize=16_384)
 def sign(expr: Expr) -> int | None:
-    """-1, 0 or 1 for a real constant; None for any other."""
-    with working_precision(64):
-        value = value_of(expr)
-        if not value.is_finite() or not value.imag.is_zero():
-            return None
-        return int(value.real > 0) - int(value.real < 0)
+    """-1, 0 or 1 for a real constant; None if it is complex or has no finite value.
+
+    The answer is proved. Where it cannot be, this raises UndecidedConstantError.
+    """
+    if isinstance(expr, Number):
+        return (expr.value > 0) - (expr.value < 0)
+    return _sign_of_part(expr, "real") if is_shown_real(expr) else None
+
+
+@lru_cache(maxsize=16_384)
+def is_shown_real(expr: Expr) -> bool:
+    """Whether a constant is real and finite. Like `sign`, it refuses rather than guesses."""
+    return _sign_of_part(expr, "imag") == 0

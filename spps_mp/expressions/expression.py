@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache, cached_property
 from typing import Any, ClassVar, Literal
@@ -341,36 +341,50 @@ def _rebuilt(node: Expr, parts: Sequence[Expr]) -> Expr:
             return power(*parts)
         case Call(name):
             return Call(name, *parts)
-        case Opaque(function):
-            return Opaque(function, *parts)
-        case Special(name, function, _, watch):
-            return Special(name, function, parts[0], watch)
-    return node
+        case Piecewise(edges):
+            return Piecewise(edges, tuple(parts[len(edges) :]))
+        case Opaque() | Special():
+            return replace(node, argument=parts[0])
+    raise TypeError(node)
+
+
+def rewritten(expr: Expr, rule: Callable[[Expr], Expr | None]) -> Expr:
+    """The expression with each outermost node that `rule` has an answer for replaced by it."""
+
+    @cache
+    def visit(node: Expr) -> Expr:
+        answer = rule(node)
+        if answer is not None:
+            return answer
+        parts = tuple(map(visit, node.children))
+        return node if parts == node.children else _rebuilt(node, parts)
+
+    return visit(expr)
 
 
 def mapped(expr: Expr, rule: Callable[[Piecewise], Expr], x: Expr = X) -> Expr:
     """The expression with `x` for x, and `rule` applied to each `Piecewise`, inner ones first."""
-    done: dict[Expr, Expr] = {}
-    for node in expr.walk():
-        if node.is_constant or node == X:
-            done[node] = x if node == X else node
-        elif isinstance(node, Piecewise):
-            done[node] = rule(Piecewise(node.edges, tuple(done[value] for value in node.values)))
-        else:
-            done[node] = _rebuilt(node, [done[child] for child in node.children])
-    return done[expr]
+
+    def change(node: Expr) -> Expr | None:
+        if isinstance(node, Piecewise):
+            values = tuple(mapped(value, rule, x) for value in node.values)
+            return rule(Piecewise(node.edges, values))
+        if node == X:
+            return x
+        return node if node.is_constant else None
+
+    return rewritten(expr, change)
 
 
 def on_branch(expr: Expr, choose: Callable[[Piecewise], int]) -> Expr:
     """The expression with each `Piecewise` replaced by the value that `choose` names."""
 
-    @cache
-    def chosen(node: Expr) -> Expr:
+    def chosen(node: Expr) -> Expr | None:
         if isinstance(node, Piecewise):
-            return chosen(node.values[choose(node)])
-        return node if node.is_constant else _rebuilt(node, list(map(chosen, node.children)))
+            return on_branch(node.values[choose(node)], choose)
+        return node if node.is_constant else None
 
-    return chosen(expr)
+    return rewritten(expr, chosen)
 
 
 def affine(expr: Expr) -> tuple[Expr, Expr] | None:

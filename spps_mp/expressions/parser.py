@@ -3,7 +3,7 @@
 import ast
 import re
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import cmp_to_key, reduce
@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ..errors import InputError, unknown
 from ..support import limits
 from ..support.precision import log_size, working_precision
-from .evaluation import sign, value_of
+from .evaluation import constant, sign, value_of
 from .expression import (
     FUNCTIONS,
     ONE,
@@ -28,6 +28,7 @@ from .expression import (
     X,
     add,
     affine,
+    exact,
     mapped,
     multiply,
     on_branch,
@@ -41,17 +42,30 @@ from .spherical import SphericalBessel
 SYMBOLS = {"x": X, "pi": PI, "I": I}
 _REWRITTEN: dict[str, Callable[[Expr], Expr]] = {
     "sqrt": sqrt,
+    "ln": lambda z: Call("log", z),
+    "log10": lambda z: Call("log", z) / Call("log", exact(10)),
+    "log2": lambda z: Call("log", z) / Call("log", exact(2)),
     "sech": lambda z: 1 / Call("cosh", z),
     "coth": lambda z: 1 / Call("tanh", z),
     "sec": lambda z: 1 / Call("cos", z),
     "csc": lambda z: 1 / Call("sin", z),
     "cot": lambda z: 1 / Call("tan", z),
 }
+_SPELLINGS = {
+    "sine": "sin",
+    "cosine": "cos",
+    "arctan": "atan",
+    "arcsinh": "asinh",
+    "sgn": "sign",
+    "piecewise": "Piecewise",
+}
 _EXTREMES = {"min": -1, "max": 1}
 CALLABLE = (*_REWRITTEN, *FUNCTIONS, *_EXTREMES, "jn", "Piecewise")
-_YIELDING = ("sech", "coth", "sec", "csc", "cot", "asinh", "sign", "floor", "min", "max", "jn")
-RESERVED = frozenset((*SYMBOLS, *CALLABLE)).difference(_YIELDING)
+_BASIC = ("sqrt", "exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "atan", "erf", "abs")
+RESERVED = frozenset((*SYMBOLS, *_BASIC, "Piecewise"))
 """No parameter may have one of these names. One that is called e, or min, wins."""
+RESERVED_FOR_TABLES = frozenset((*SYMBOLS, *CALLABLE)) - {"ln", "log10", "log2"}
+"""No table may have one of these names. One that is called ln wins."""
 Interval = tuple[Expr | None, Expr | None]
 """None is an infinite end."""
 HALF_LINE: Interval = (ZERO, None)
@@ -59,6 +73,9 @@ _UNDEFINED = Opaque(lambda x: None)
 """The value of a Piecewise where no condition holds."""
 _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "×": "*", "·": "*", "π": "pi", "^": "**"})
 _DECIMAL = re.compile(r"(\d[\d_]*\.?[\d_]*|\.\d[\d_]*)([eE][-+]?\d+)?")
+_NUMBER = r"(?<![\w.])(?>[\d.]+(?:[eE][-+]?\d+)?)"
+_NO_OPERATOR = re.compile(rf"({_NUMBER}|\)|(?<!\w)\w+(?= )) ?([^\W_][\w.]*)")
+"""Two operands side by side, as in 2x, (a)b and sin x."""
 _TOO_DEEP = f"It is past the limit of {limits.MAX_NESTING} levels of nesting."
 _TOO_EXTREME = (
     f"A constant is past the limit: its size must lie between 1e-{limits.MAX_DECIMAL_EXPONENT} "
@@ -66,7 +83,7 @@ _TOO_EXTREME = (
 )
 
 
-class _Range(NamedTuple):
+class _Condition(NamedTuple):
     """The condition low < x < high, or its opposite."""
 
     low: Expr | None
@@ -96,16 +113,30 @@ def parse(
     except (SyntaxError, ValueError) as error:
         if "nested" in str(error):
             raise InputError(_TOO_DEEP) from error
-        raise InputError(
-            "It is not an expression: check the parentheses, and write products with *."
-        ) from error
-    expr = _Reader(source, {"e": Call("exp", ONE), **(names or {}), **SYMBOLS}).read(tree.body, 0)
+        raise InputError(f"It is not an expression: {_obstacle(source, error)}.") from error
+    expr = _Parser(source, {"e": Call("exp", ONE), **(names or {}), **SYMBOLS}).read(tree.body, 0)
     if interval is None or not any(isinstance(node, Piecewise) for node in expr.walk()):
         return expr
     expr = _checked(mapped(expr, lambda node: _within(node, *interval)))
     if _UNDEFINED in expr.walk():
         raise InputError("Piecewise leaves some x without a value: end it with (value, True).")
     return expr
+
+
+def _obstacle(source: str, error: SyntaxError | ValueError) -> str:
+    """What keeps the text from being read. Only a cause that was found is named."""
+    if not source:
+        return "it is empty"
+    if source.count("(") != source.count(")"):
+        return f"it has {source.count('(')} '(' and {source.count(')')} ')'"
+    if pair := _NO_OPERATOR.search(source):
+        return f"no operator stands between {pair[1]!r} and {pair[2]!r}; write products with *"
+    column = getattr(error, "offset", None)
+    if column is None:
+        return "it holds a character that cannot be read"
+    if not 0 < column <= len(source):
+        return "it ends too early"
+    return f"reading stops at {source[column - 1 :][:20]!r}"
 
 
 def _within(node: Piecewise, low: Expr | None, high: Expr | None) -> Expr:
@@ -132,7 +163,17 @@ def _checked(expr: Expr) -> Expr:
     return expr
 
 
-class _Reader:
+def _plainly_real(expr: Expr) -> Expr:
+    """A constant such as exp(I*pi), in a form to which rounding gives no imaginary part."""
+    with working_precision(64):
+        ball = constant(expr)
+    if ball.imag.is_zero():
+        return expr
+    side = sign(expr)
+    return expr if side is None else side * Call("abs", expr)
+
+
+class _Parser:
     def __init__(self, source: str, names: Mapping[str, Expr]) -> None:
         self._source = source.encode()
         self._names = names
@@ -148,7 +189,8 @@ class _Reader:
     def read(self, node: ast.expr, level: int) -> Expr:
         if level > limits.MAX_NESTING:
             raise InputError(_TOO_DEEP)
-        return _checked(self._build(node, level + 1))
+        expr = _checked(self._build(node, level + 1))
+        return _plainly_real(expr) if expr.is_constant else expr
 
     def _build(self, node: ast.expr, level: int) -> Expr:
         match node:
@@ -198,7 +240,9 @@ class _Reader:
     def _call(self, name: str, arguments: list[ast.expr], level: int) -> Expr:
         tables = [each.removesuffix("()") for each in self._names if each.endswith("()")]
         if name not in (*CALLABLE, *tables):
-            raise unknown("function", name, (*CALLABLE, *tables))
+            if name in self._names:
+                raise InputError(f"{name} is a number, not a function; write products with *.")
+            raise _unknown_function(name, (*CALLABLE, *tables))
         if name == "Piecewise" and arguments:
             return _piecewise([self._branch(argument, level) for argument in arguments])
         values = [self.read(argument, level) for argument in arguments]
@@ -212,12 +256,12 @@ class _Reader:
             return _looked_up(name, self._names[f"{name}()"], *values)
         return _REWRITTEN[name](*values) if name in _REWRITTEN else Call(name, *values)
 
-    def _branch(self, node: ast.expr, level: int) -> tuple[Expr, list[_Range]]:
+    def _branch(self, node: ast.expr, level: int) -> tuple[Expr, list[_Condition]]:
         if not (isinstance(node, ast.Tuple) and len(node.elts) == 2):
             raise InputError("Write Piecewise((value, x < b), ..., (value, True)).")
         return self.read(node.elts[0], level), self._condition(node.elts[1], level)
 
-    def _condition(self, node: ast.expr, level: int) -> list[_Range]:
+    def _condition(self, node: ast.expr, level: int) -> list[_Condition]:
         match node:
             case ast.Constant(True):
                 return []
@@ -227,6 +271,13 @@ class _Reader:
                 sides = [self.read(side, level) for side in (left, *rights)]
                 return list(map(_range, sides, operators, sides[1:]))
         raise InputError("A condition is True, or compares x with a real constant, as in x < 1.")
+
+
+def _unknown_function(name: str, known: Sequence[str]) -> InputError:
+    """A name that is merely near belongs to another function, so only a respelling is offered."""
+    respelled = _SPELLINGS.get(name.lower(), name.lower())
+    hint = f" Did you mean {respelled!r}?" if respelled in known else ""
+    return InputError(f"Unknown function {name!r}.{hint} Known: {', '.join(known)}.")
 
 
 def _spherical_bessel(values: list[Expr]) -> Expr:
@@ -254,7 +305,7 @@ def _extreme(name: str, values: list[Expr]) -> Expr:
     return reduce(lambda a, b: _checked((a + b + side * Call("abs", a - b)) / 2), values)
 
 
-def _range(left: Expr, comparison: ast.cmpop, right: Expr) -> _Range:
+def _range(left: Expr, comparison: ast.cmpop, right: Expr) -> _Condition:
     is_below = isinstance(comparison, ast.Lt | ast.LtE) != left.is_constant
     variable, edge = (right, left) if left.is_constant else (left, right)
     is_order = isinstance(comparison, ast.Lt | ast.LtE | ast.Gt | ast.GtE)
@@ -263,19 +314,23 @@ def _range(left: Expr, comparison: ast.cmpop, right: Expr) -> _Range:
     if is_order and line and edge.is_constant and None not in map(sign, (edge, *line)):
         (a, b), sense = line, sign(line[1])
         if sense and is_size:
-            return _Range((-a - sense * edge) / b, (sense * edge - a) / b, is_below)
+            return _Condition((-a - sense * edge) / b, (sense * edge - a) / b, is_below)
         if sense:
-            return _Range(None, (edge - a) / b, is_below == (sense > 0))
+            return _Condition(None, (edge - a) / b, is_below == (sense > 0))
     raise InputError(
         "A condition compares a + b*x with b ≠ 0, or its abs, with a real constant, as in x < 1."
     )
 
 
 def _compare(left: Expr, right: Expr) -> int:
-    return 0 if left == right else sign(left - right) or 0
+    """The proved order of two real constants."""
+    order = 0 if left == right else sign(left - right)
+    if order is None:
+        raise InputError("An edge of a Piecewise or a table is not a finite real number.")
+    return order
 
 
-def _piecewise(branches: list[tuple[Expr, list[_Range]]]) -> Expr:
+def _piecewise(branches: list[tuple[Expr, list[_Condition]]]) -> Expr:
     """Put the branches in the order of x; on each stretch the first that applies wins."""
     named = (edge for _, ranges in branches for each in ranges for edge in each[:2])
     edges: list[Expr] = []
@@ -285,7 +340,7 @@ def _piecewise(branches: list[tuple[Expr, list[_Range]]]) -> Expr:
             edges.append(edge)
         rank[edge] = len(edges)
 
-    def holds(each: _Range, stretch: int) -> bool:
+    def holds(each: _Condition, stretch: int) -> bool:
         is_above = each.low is None or stretch >= rank[each.low]
         return (is_above and (each.high is None or stretch < rank[each.high])) == each.inside
 

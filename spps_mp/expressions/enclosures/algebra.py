@@ -1,12 +1,10 @@
 """Exact facts about expressions. False always means "not shown", never "shown to be false"."""
 
-import operator
-from collections import Counter
 from collections.abc import Callable
 from fractions import Fraction
 from functools import lru_cache
 
-from ..evaluation import constant
+from ..evaluation import constant, is_shown_real
 from ..expression import (
     ONE,
     PI,
@@ -21,24 +19,18 @@ from ..expression import (
     Sum,
     X,
     add,
-    exact,
     multiply,
-    rational,
 )
-
-Monomial = frozenset[tuple[Expr, int]]
-Polynomial = dict[Monomial, Fraction]
-"""Sums and products multiplied out. Every other node stands as an unknown."""
-
-_MOST_TERMS = 2000
-_MOST_EXPANDED_POWER = 8
+from ..expression import rewritten as rewritten
+from ..interpreter import _operands
+from ..polynomials import expanded, whole_exponent
 
 
 @lru_cache(maxsize=4096)
 def is_real(expr: Expr) -> bool:
     """Whether the expression is real at every real x where it meets no pole or branch cut."""
     if expr.is_constant:
-        return bool(constant(expr).imag.is_zero())
+        return is_shown_real(expr)
     return all(map(is_real, expr.children))
 
 
@@ -54,11 +46,7 @@ def is_pieced(expr: Expr) -> bool:
 
 @lru_cache(maxsize=4096)
 def operands(node: Sum | Product) -> tuple[Expr, ...]:
-    """The children, with the constant ones joined into one, whose value is computed only once."""
-    constants = [child for child in node.children if child.is_constant]
-    if len(constants) < 2:
-        return node.children
-    return type(node)(tuple(constants)), *(c for c in node.children if not c.is_constant)
+    return _operands(node)
 
 
 def conjugate(expr: Expr) -> Expr | None:
@@ -72,7 +60,7 @@ def conjugate(expr: Expr) -> Expr | None:
         return None
     if isinstance(expr, Sum | Product):
         return (add if isinstance(expr, Sum) else multiply)(*parts)
-    if isinstance(expr, Power) and _whole_exponent(expr) is not None:
+    if isinstance(expr, Power) and whole_exponent(expr) is not None:
         return parts[0] ** expr.exponent
     return None
 
@@ -89,12 +77,12 @@ def real_parts(expr: Expr) -> list[Expr] | None:
 
 def vanishes(expr: Expr) -> bool:
     """Whether the expression is zero for all x."""
-    return not _expanded(expr) or (expr.is_constant and bool(constant(expr).is_zero()))
+    return not expanded(expr) or (expr.is_constant and bool(constant(expr).is_zero()))
 
 
 def collected(expr: Expr) -> Expr:
     """The same expression, multiplied out and with like terms collected."""
-    terms = _expanded(expr).items()
+    terms = expanded(expr).items()
     return add(*(multiply(factor, *(base**n for base, n in powers)) for powers, factor in terms))
 
 
@@ -104,7 +92,7 @@ def canonical(expr: Expr) -> Expr:
         return expr
     terms = [
         multiply(factor, *sorted((base**n for base, n in powers), key=repr))
-        for powers, factor in _expanded(expr).items()
+        for powers, factor in expanded(expr).items()
     ]
     return add(*sorted(terms, key=repr))
 
@@ -113,7 +101,7 @@ def poles(expr: Expr) -> tuple[dict[int, Expr], Expr]:
     """The constants c_n of the terms c_n/x^n that a sum plainly has, and the rest of it."""
     found: dict[int, Expr] = {}
     rest: Expr = ZERO
-    for powers, factor in _expanded(expr).items():
+    for powers, factor in expanded(expr).items():
         others = multiply(factor, *(base**n for base, n in powers if base != X))
         n = dict(powers).get(X, 0)
         if n < 0 and others.is_constant:
@@ -133,7 +121,7 @@ def tidied(expr: Expr) -> Expr:
         case Sum():
             return collected(node)
         case Call("sin" | "cos" | "tan" as name, angle):
-            k = 2 * _expanded(angle).get(frozenset({(PI, 1)}), Fraction(0))
+            k = 2 * expanded(angle).get(frozenset({(PI, 1)}), Fraction(0))
             if k and k.denominator == 1:
                 rest = collected(angle - k * PI / 2)
                 sin, cos = Call("sin", rest), Call("cos", rest)
@@ -177,27 +165,6 @@ def derivative(expr: Expr) -> Expr | None:
     return None
 
 
-def rewritten(expr: Expr, rule: Callable[[Expr], Expr | None]) -> Expr:
-    """The expression with each outermost node that `rule` has an answer for replaced by it."""
-    if (new := rule(expr)) is not None:
-        return new
-    parts = [rewritten(child, rule) for child in expr.children]
-    if all(map(operator.is_, parts, expr.children)):
-        return expr
-    match expr:
-        case Sum():
-            return add(*parts)
-        case Product():
-            return multiply(*parts)
-        case Power():
-            return Power(*parts)
-        case Call(name):
-            return Call(name, *parts)
-        case Piecewise(edges):
-            return Piecewise(edges, tuple(parts[len(edges) :]))
-    return expr
-
-
 def replaced(expr: Expr, old: Expr, new: Expr) -> Expr:
     return rewritten(expr, lambda node: new if node == old else None)
 
@@ -227,68 +194,3 @@ def _linear(expr: Expr) -> dict[Expr, Fraction]:
                 total[term] = total.get(term, 0) + part
             return total
     return {expr: Fraction(1)}
-
-
-def _whole_exponent(node: Power) -> int | None:
-    exponent = rational(node.exponent)
-    return exponent.numerator if exponent is not None and exponent.denominator == 1 else None
-
-
-def _expanded(expr: Expr) -> Polynomial:
-    match expr:
-        case Number(value):
-            return {frozenset(): value} if value else {}
-        case Sum(terms):
-            return _collected([term for part in terms for term in _expanded(part).items()])
-        case Product(factors):
-            return _multiplied(expr, [_expanded(factor) for factor in factors])
-        case Call("sin" | "cos" as name, angle) if (k := _right_angles(angle)) is not None:
-            return _expanded(exact((0, 1, 0, -1)[(k + (name == "cos")) % 4]))
-        case Power(base) if (n := _whole_exponent(expr)) is not None:
-            if isinstance(base, Power) and (inner := rational(base.exponent)) is not None:
-                return _expanded(base.base ** (inner * n))
-            if 0 < n <= _MOST_EXPANDED_POWER:
-                return _multiplied(expr, [_expanded(base)] * n)
-            return {frozenset({(base, n)}): Fraction(1)}
-    return {frozenset({(expr, 1)}): Fraction(1)}
-
-
-def _right_angles(angle: Expr) -> int | None:
-    """The whole k for which the angle is plainly kπ/2."""
-    terms = _expanded(angle)
-    k = 2 * terms.pop(frozenset({(PI, 1)}), Fraction(0))
-    return None if terms or k.denominator != 1 else k.numerator
-
-
-def _collected(terms: list[tuple[Monomial, Fraction]]) -> Polynomial:
-    total: Polynomial = {}
-    for monomial, factor in terms:
-        total[monomial] = total.get(monomial, 0) + factor
-    return {monomial: factor for monomial, factor in total.items() if factor}
-
-
-def _multiplied(whole: Expr, factors: list[Polynomial]) -> Polynomial:
-    product: Polynomial = {frozenset(): Fraction(1)}
-    for factor in factors:
-        if len(product) * len(factor) > _MOST_TERMS:
-            return {frozenset({(whole, 1)}): Fraction(1)}
-        product = _collected(
-            [
-                _term(left, right, a * b)
-                for left, a in product.items()
-                for right, b in factor.items()
-            ]
-        )
-    return product
-
-
-def _term(left: Monomial, right: Monomial, factor: Fraction) -> tuple[Monomial, Fraction]:
-    powers = Counter(dict(left))
-    powers.update(dict(right))
-    squares, powers[I] = divmod(powers[I], 2)
-    for base, n in list(powers.items()):
-        match base:
-            case Power(Number(radicand), Number(e)) if radicand > 0 and e * n == 1:
-                factor, powers[base] = factor * radicand, 0
-    monomial = frozenset((base, n) for base, n in powers.items() if n)
-    return monomial, -factor if squares % 2 else factor

@@ -3,9 +3,7 @@
 Where the point of expansion is a wide ball, each coefficient encloses its values over that ball.
 """
 
-import operator
 from collections.abc import Callable, Sequence
-from functools import cache, reduce
 from typing import Any, TypeAlias
 
 from flint import acb, acb_series, arb, ctx
@@ -14,8 +12,8 @@ from ...support.precision import Ball
 from ...support.undecided import Undecided
 from .. import fermi
 from ..evaluation import constant
-from ..expression import ONE, Call, Expr, Power, Product, Sum, X, rational
-from . import algebra
+from ..expression import ONE, Expr, rational
+from ..interpreter import Interpreter
 
 Series: TypeAlias = Any
 """A FLINT `acb_series`."""
@@ -41,26 +39,28 @@ def taylor(expr: Expr, point: Ball, step: Ball, length: int) -> Series:
 def taylor_of_each(exprs: Sequence[Expr], point: Ball, step: Ball, length: int) -> list[Series]:
     """The same for several expressions, whose common parts are expanded once."""
     ctx.cap = length
+    return list(map(_Taylor(point, step, length), exprs))
 
-    @cache
-    def series(expr: Expr) -> Series:
-        if expr.is_constant:
-            return _finite(acb_series([constant(expr)], prec=length))
-        match expr:
-            case Sum() | Product():
-                combine = operator.add if isinstance(expr, Sum) else operator.mul
-                return reduce(combine, map(series, algebra.operands(expr)))
-            case Power(base, exponent) if exponent.is_constant:
-                return raised(series(base), exponent)
-            case Power(base, exponent):
-                return apply("exp", apply("log", series(base)) * series(exponent))
-            case Call(name, argument):
-                return apply(name, series(argument))
-        if expr != X:
-            raise NotAnalytic
-        return acb_series([point, step], prec=length)
 
-    return [series(expr) for expr in exprs]
+class _Taylor(Interpreter[Series]):
+    def __init__(self, point: Ball, step: Ball, length: int) -> None:
+        super().__init__()
+        self._point, self._step, self._length = point, step, length
+
+    def constant(self, expr: Expr) -> Series:
+        return _finite(acb_series([constant(expr)], prec=self._length))
+
+    def variable(self) -> Series:
+        return acb_series([self._point, self._step], prec=self._length)
+
+    def power(self, base: Expr, exponent: Expr) -> Series:
+        return raised(self(base), exponent)
+
+    def call(self, name: str, argument: Expr) -> Series:
+        return apply(name, self(argument))
+
+    def other(self, node: Expr) -> Series:
+        raise NotAnalytic
 
 
 def apply(name: str, argument: Series) -> Series:

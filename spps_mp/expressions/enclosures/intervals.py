@@ -7,7 +7,7 @@ import operator
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache, lru_cache, reduce
+from functools import lru_cache, reduce
 from itertools import accumulate
 
 from flint import arb, ctx
@@ -15,8 +15,8 @@ from flint import arb, ctx
 from ...support.precision import Ball
 from .. import fermi
 from ..evaluation import constant
-from ..expression import Call, Expr, Piecewise, Power, Product, Sum, X, rational
-from . import algebra
+from ..expression import Expr, Piecewise, rational
+from ..interpreter import Interpreter
 from .analytic import NotAnalytic
 
 _RISING = {
@@ -118,26 +118,29 @@ def _on_piece(branch: Expr, part: Interval, _bits: int) -> Interval:
 
 def values(exprs: Sequence[Expr], region: Interval) -> list[Interval]:
     """All values of each expression for x in the region."""
+    return list(map(_Intervals(region), exprs))
 
-    @cache
-    def of(expr: Expr) -> Interval:
-        if expr.is_constant:
-            return Interval.of(constant(expr))
-        match expr:
-            case Sum() | Product():
-                combine = operator.add if isinstance(expr, Sum) else operator.mul
-                return reduce(combine, map(of, algebra.operands(expr)))
-            case Power(base, exponent) if exponent.is_constant:
-                return of(base) ** exponent
-            case Power(base, exponent):
-                return (of(base).under("log") * of(exponent)).under("exp")
-            case Call(name, argument):
-                return of(argument).under(name)
-            case Piecewise(_, branches):
-                parts = (_on_piece(branches[k], part, ctx.prec) for k, part in pieces(expr, region))
-                return reduce(operator.or_, parts)
-        if expr != X:
-            raise NotAnalytic
-        return region
 
-    return [of(expr) for expr in exprs]
+class _Intervals(Interpreter[Interval]):
+    def __init__(self, region: Interval) -> None:
+        super().__init__()
+        self._region = region
+
+    def constant(self, expr: Expr) -> Interval:
+        return Interval.of(constant(expr))
+
+    def variable(self) -> Interval:
+        return self._region
+
+    def power(self, base: Expr, exponent: Expr) -> Interval:
+        return self(base) ** exponent
+
+    def call(self, name: str, argument: Expr) -> Interval:
+        return self(argument).under(name)
+
+    def piecewise(self, node: Piecewise) -> Interval:
+        met = pieces(node, self._region)
+        return reduce(operator.or_, [_on_piece(node.values[k], part, ctx.prec) for k, part in met])
+
+    def other(self, node: Expr) -> Interval:
+        raise NotAnalytic

@@ -4,7 +4,7 @@ A ball alone cannot show that 1 + exp(z) has no zero where exp(z) is huge and tu
 value carries bounds on its modulus as well.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import lru_cache, reduce
 from typing import NamedTuple
 
@@ -12,7 +12,8 @@ from flint import acb, acb_series, arb, ctx
 
 from ...support.precision import Ball
 from ..evaluation import constant
-from ..expression import Call, Expr, Piecewise, Power, Product, Sum, X, rational
+from ..expression import Expr, Piecewise, rational
+from ..interpreter import Interpreter
 from . import algebra
 from .analytic import NotAnalytic, apply, box
 from .intervals import Interval, pieces
@@ -34,14 +35,8 @@ def enclose(expr: Expr, region: Ball) -> Ball:
 def enclose_each(exprs: Sequence[Expr], region: Ball) -> list[Ball]:
     """The same for several expressions, whose common parts are bounded once."""
     ctx.cap = 1
-    known: dict[Expr, _Range] = {X: _of_ball(region)}
-
-    def of(expr: Expr) -> _Range:
-        if expr not in known:
-            known[expr] = _range(expr, of, region)
-        return known[expr]
-
-    return [of(expr).ball for expr in exprs]
+    ranges = _Ranges(region)
+    return [ranges(expr).ball for expr in exprs]
 
 
 def _of_ball(ball: Ball) -> _Range:
@@ -96,25 +91,44 @@ def _function(name: str, z: _Range) -> _Range:
     return _of_ball(apply(name, acb_series([z.ball], prec=1))[0])
 
 
-def _range(expr: Expr, of: Callable[[Expr], _Range], region: Ball) -> _Range:
-    if expr.is_constant:
+class _Ranges(Interpreter[_Range]):
+    def __init__(self, region: Ball) -> None:
+        super().__init__()
+        self._region = region
+        self._x = _of_ball(region)
+        self._is_real = region.imag.is_zero()
+
+    def constant(self, expr: Expr) -> _Range:
         return _of_constant(expr, ctx.prec)
-    is_real = region.imag.is_zero()
-    match expr:
-        case Sum() | Product():
-            return reduce(
-                _sum if isinstance(expr, Sum) else _product, map(of, algebra.operands(expr))
-            )
-        case Power(base, exponent):
-            if (n := rational(exponent)) is not None and n.denominator == 1:
-                return _whole_power(of(base), n.numerator)
-            return _function("exp", _product(_function("log", of(base)), of(exponent)))
-        case Call("abs", argument) if is_real:
-            return _of_ball(abs(of(argument).ball))
-        case Call("sign" | "floor" as name, argument) if is_real and algebra.is_real(argument):
-            return _of_ball(Interval.of(of(argument).ball.real).under(name).ball)
-        case Call(name, argument):
-            return _function(name, of(argument))
-        case Piecewise(_, values) if is_real:
-            return reduce(_union, [of(values[k]) for k, _ in pieces(expr, Interval.of(region))])
-    raise NotAnalytic
+
+    def variable(self) -> _Range:
+        return self._x
+
+    def sum(self, terms: Sequence[Expr]) -> _Range:
+        return reduce(_sum, map(self, terms))
+
+    def product(self, factors: Sequence[Expr]) -> _Range:
+        return reduce(_product, map(self, factors))
+
+    def power(self, base: Expr, exponent: Expr) -> _Range:
+        n = rational(exponent)
+        if n is not None and n.denominator == 1:
+            return _whole_power(self(base), n.numerator)
+        return _function("exp", _product(_function("log", self(base)), self(exponent)))
+
+    def call(self, name: str, argument: Expr) -> _Range:
+        z = self(argument)
+        if self._is_real and name == "abs":
+            return _of_ball(abs(z.ball))
+        if self._is_real and name in ("sign", "floor") and algebra.is_real(argument):
+            return _of_ball(Interval.of(z.ball.real).under(name).ball)
+        return _function(name, z)
+
+    def piecewise(self, node: Piecewise) -> _Range:
+        if not self._is_real:
+            raise NotAnalytic
+        met = pieces(node, Interval.of(self._region))
+        return reduce(_union, [self(node.values[k]) for k, _ in met])
+
+    def other(self, node: Expr) -> _Range:
+        raise NotAnalytic
