@@ -1,11 +1,11 @@
 """Which eigenvalues of a problem are wanted."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..atoms.states import State, read_state, states_up_to
-from ..errors import InputError
+from ..errors import InputError, TooFewStatesError
 from ..expressions.evaluation import sign
 from ..expressions.expression import ZERO, Expr
 from ..expressions.values import as_text, read_constant, read_real, with_imaginary_unit
@@ -60,6 +60,22 @@ class Request:
 
     parts: tuple[tuple[Problem, Selection], ...]
     options: dict[str, Any]
+    has_default_count: bool = False
+    notes: tuple[str, ...] = ()
+
+    def shortened(self, error: TooFewStatesError) -> "Request":
+        """The request for the eigenvalues that there are. A count that was given is refused."""
+        count = error.available - self.options.get("start", 1) + 1
+        if not self.has_default_count or count < 1:
+            raise error
+        ((problem, selection),) = self.parts
+        assert isinstance(selection, ByIndex | Nearest)
+        note = (
+            f"The search finds no further eigenvalue, so the list is shorter than the default of "
+            f"{DEFAULT_COUNT}. That there is none is not proved."
+        )
+        parts = ((problem, replace(selection, count=count)),)
+        return Request(parts, self.options | {"count": count}, notes=(note,))
 
 
 def select(
@@ -79,6 +95,7 @@ def select(
     if window is not None:
         _refuse_beside("window", count=count, start=start, near=near)
         return _in_window(problem, window)
+    has_default_count = count is None
     count = DEFAULT_COUNT if count is None else count
     count = limits.whole_number("count", count, 1, limits.MAX_COUNT)
     if problem.counts_upward:
@@ -90,7 +107,8 @@ def select(
         start = limits.whole_number("start", 1 if start is None else start, 1, limits.MAX_INDEX)
         if isinstance(problem, AtomProblem):
             limits.whole_number("The last index", start + count - 1, 1, limits.MAX_PRINCIPAL)
-        return Request(((problem, ByIndex(start, count)),), {"count": count, "start": start})
+        parts = ((problem, ByIndex(start, count)),)
+        return Request(parts, {"count": count, "start": start}, has_default_count)
     if start not in (None, 1):
         raise InputError(
             "This problem has no lowest eigenvalue, so start does not apply: use near."
@@ -98,7 +116,7 @@ def select(
     near = with_imaginary_unit(near)
     point = ZERO if near is None else read_constant("near", near)
     options = {"count": count, "near": "0" if near is None else as_text(near)}
-    return Request(((problem, Nearest(point, count)),), options)
+    return Request(((problem, Nearest(point, count)),), options, has_default_count)
 
 
 def _refuse_beside(chosen: str, **others: object) -> None:

@@ -68,6 +68,11 @@ class Sketch:
         self.cells = Cells.joined([s.cells.facing(s.leg.direction) for s in self.strips])
         self._offsets = [0, *accumulate(len(strip.cells) for strip in self.strips)]
 
+    @classmethod
+    def for_eigenvalues(cls, problem: Problem) -> "Sketch":
+        """A sketch that serves eigenvalues alone, and no values of solutions."""
+        return cls(problem)
+
     def _survey(self, anchors: Sequence[Expr]) -> list[tuple[Leg, Features]]:
         coefficients, breaks = self.problem.coefficients(), self.problem.breaks
         if self.equation.is_scalar:
