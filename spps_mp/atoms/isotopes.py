@@ -12,6 +12,8 @@ from .constants import CODATA, PROTON_RMS_FM
 
 _NAME = re.compile(r"(?P<A>\d{1,3})[- ]?(?P<X>[A-Za-z]+)|(?P<Y>[A-Za-z]+)[- ]?(?P<B>\d{1,3})")
 _HYDROGENS = {"D": "2H", "T": "3H"}
+_SPELLINGS = {"aluminium": "aluminum", "caesium": "cesium", "sulphur": "sulfur"}
+"""Other spellings of the names that `periodictable` has."""
 _DALTON_EV = 931_494_103.72
 
 
@@ -26,10 +28,11 @@ def atomic_number(name: object) -> int | None:
     """That of a symbol such as Pb, or of a name such as lead."""
     if not (isinstance(name, str) and name.isalpha()) or name in ("c", "e", "pi"):
         return None
-    named = (
-        Z for Z, each in _elements().items() if name.lower() in (each.symbol.lower(), each.name)
-    )
-    return next(named, None)
+    spelled = _SPELLINGS.get(name.lower(), name.lower())
+    for Z, element in _elements().items():
+        if spelled in (element.symbol.lower(), element.name):
+            return Z
+    return None
 
 
 @cache

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -14,7 +15,7 @@ from ..expressions.evaluation import approximate, sign, value_of
 from ..expressions.expression import ONE, ZERO, Expr, I, X, exact, on_branch, rational, sqrt
 from ..expressions.values import as_text, read_positive
 from ..support.precision import bits_for, working_precision
-from .base import Problem
+from .base import Override, Problem
 from .ends import dirac_equation, dirac_matrix, limit
 from .kinds import particle_system
 from .parameters import implied_in, table_of
@@ -41,6 +42,7 @@ class AtomProblem(Problem):
     """
 
     kind = "atom"
+    _fillable = (*NAMES, "skin", "nucleus", "rms", "nuclear_mass", "Z")
 
     def __init__(
         self,
@@ -134,6 +136,30 @@ class AtomProblem(Problem):
             d = nuclei.diffuseness(self._length("skin", _DEFAULT_SKIN))
             if sign(self._length("rms", given["rms"]) - nuclei.least_fermi_rms(d)) != 1:
                 given["nucleus"] = "gaussian"
+
+    def _overrides(self) -> list[Override]:
+        year = self._filled["constants"]
+        found = [
+            Override(key, self._filled[key], value, "constants", year)
+            for key, value in CODATA[year].items()
+        ]
+        if "isotope" in self._given:
+            name = self._given["isotope"]
+            for key, value in self._implied_by(isotopes.read_isotope(name)).items():
+                found.append(Override(key, self._given[key], value, "isotope", name))
+        return [each for each in found if each.value != each.implied]
+
+    def _implied_by(self, isotope: isotopes.Isotope) -> dict[str, str]:
+        """What the isotope says of the keys that this atom has, as far as it is known."""
+        implied = {"Z": str(isotope.Z)}
+        if self.has_recoil:
+            with suppress(InputError):
+                implied["nuclear_mass"] = isotope.nuclear_mass()
+        if isotope in isotopes.charge_radii():
+            rms = isotope.rms(self._filled["constants"])
+            for key in self._given.keys() & _SIZES:
+                implied[key] = rms if key == "rms" else f"rms of {rms}"
+        return implied
 
     def _constant(self, key: str) -> Expr:
         return read_positive(key, self._filled[key], self._names)

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import inspect
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from functools import cached_property
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 from flint import arb
 
@@ -60,6 +61,19 @@ def _briefly(keys: Mapping[str, Any]) -> dict[str, Any]:
     return {**keys, "tables": tables} if tables else dict(keys)
 
 
+class Override(NamedTuple):
+    """`key` has `value`, where the key `source`, which is `name`, would have made it `implied`."""
+
+    key: str
+    value: str
+    implied: str
+    source: str
+    name: str
+
+    def __str__(self) -> str:
+        return f"{self.key} = {self.value} overrides the {self.implied} of {self.name}."
+
+
 class Problem(ABC):
     """An exact, immutable eigenvalue problem."""
 
@@ -75,11 +89,15 @@ class Problem(ABC):
     breaks: tuple[Expr, ...] = ()
     """Points where the user says that a coefficient is not smooth."""
 
+    _fillable: ClassVar[tuple[str, ...]] = ()
+    """Keys that follow from others unless they are given."""
+
     most_digits: int = limits.MAX_DIGITS
     """The digits to which the model itself is defined."""
 
     notes: tuple[str, ...]
     """Where the problem may not be the one that was meant. Each is also a warning."""
+    _is_stored = False
     _typed: dict[str, Any]
     """The keys as the user gave them. `_given` has the defaults too."""
 
@@ -174,6 +192,10 @@ class Problem(ABC):
         problem = cls._from_keys(keys)
         changed = {name.removeprefix("parameters.") for name in changes}
         notes |= {name: note for name, note in past.items() if name not in changed}
+        for override in problem._overrides() if changed else ():
+            is_stale = override.source in changed and override.key not in changed
+            if is_stale and str(override) not in problem.notes:
+                notes[override.key] = str(override)
         problem._past.update(notes)
         problem._note(*notes.values())
         return problem
@@ -184,7 +206,39 @@ class Problem(ABC):
         A parameter that copies a key changes with it. One that merely shares the key's name is
         addressed as "parameters.NAME".
         """
-        return self._changed(self._typed, changes, self._past)
+        return self._changed(self._original, changes, self._past)
+
+    def _from_table(self, typed: Collection[str]) -> Self:
+        """Mark a problem that was read with every key. `typed` is its `_typed_as_filled`."""
+        vars(self).update(_is_stored=True, _typed_as_filled=list(typed))
+        return self
+
+    @cached_property
+    def _typed_as_filled(self) -> list[str]:
+        """The keys that were given, though they would have been filled in just so."""
+        needed = self._needed_keys(keeping=())
+        return [key for key in self._fillable if key in self._typed and key not in needed]
+
+    @cached_property
+    def _original(self) -> Mapping[str, Any]:
+        """The keys that a change starts from. What was filled in is not among them."""
+        return self._needed_keys(self._typed_as_filled) if self._is_stored else self._typed
+
+    def _needed_keys(self, keeping: Collection[str]) -> Mapping[str, Any]:
+        """The given keys, without those that would be filled in as they are."""
+        needed = self._typed
+        for key in self._fillable:
+            if key not in needed or key in keeping or key in parameters.table_of(needed):
+                continue
+            others = {name: value for name, value in needed.items() if name != key}
+            with suppress(InputError):
+                if self._from_keys(others).to_dict() == self.to_dict():
+                    needed = others
+        return needed
+
+    def _overrides(self) -> list[Override]:
+        """The keys whose values differ from those that another key implies."""
+        return []
 
     def as_given(self, unit: str | None = None) -> dict[str, Any]:
         """`to_dict` without defaults, and with only the constants that enter values in `unit`."""
