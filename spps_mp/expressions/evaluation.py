@@ -7,15 +7,13 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from contextvars import ContextVar
 from functools import cache, lru_cache, partial, reduce
-from numbers import Number as PythonNumber
 from typing import Literal, cast
 
-import mpmath
 from flint import acb, arb, ctx
 
-from ..errors import InputError, NotReachedError, SppsError
+from ..errors import NotReachedError
 from ..support.limits import MAX_DECIMAL_EXPONENT
-from ..support.number_types import Ball, Midpoint, MpNumber
+from ..support.number_types import Ball, Midpoint
 from ..support.precision import bits_for, to_ball, to_mpmath, working_precision
 from . import fermi
 from .expression import (
@@ -34,6 +32,7 @@ from .expression import (
     rational,
 )
 from .polynomials import expanded
+from .python_functions import call_function as call_function
 from .symbolic import is_identically_zero
 
 Values = list[Ball]
@@ -90,28 +89,6 @@ def _power(node: Power, base: Values, exponent: Values) -> Values:
     if n == 2:
         return list(map(operator.mul, base, base))
     return [1 / z for z in base] if n == -1 else [_whole_power(z, n) for z in base]
-
-
-def call_function(node: Opaque, point: MpNumber) -> MpNumber:
-    """The value of a user's Python function; nan at a pole."""
-    try:
-        with working_precision(ctx.prec):
-            value = node.function(point)
-            if getattr(value, "shape", None) == ():  # As scipy's splines return.
-                value = value.item()
-            if isinstance(value, PythonNumber) or hasattr(value, "_mpf_"):
-                return +mpmath.mpmathify(value)
-    except ZeroDivisionError:
-        return mpmath.nan
-    except SppsError:
-        raise
-    except Exception as error:
-        place = mpmath.nstr(point, 8)
-        raise InputError(
-            f"A coefficient function failed at x = {place}: {error!r}. It must take any "
-            "x in the interval, and compute with mpmath."
-        ) from error
-    raise InputError(f"A coefficient function returned {value!r}: it must return a number.")
 
 
 def _operation(node: Expr, functions: Mapping[str, BallFunction]) -> Callable[..., Values]:

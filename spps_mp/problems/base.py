@@ -12,10 +12,11 @@ from typing import Any, ClassVar, NamedTuple, Self
 from flint import arb
 
 from ..atoms.states import State
-from ..errors import InputError, unknown, warn
+from ..errors import InputError, NotReachedError, unknown, warn
 from ..expressions.evaluation import Samplers, approximate, sign, value_of
-from ..expressions.expression import ONE, ZERO, Expr, I, Number, Piecewise
+from ..expressions.expression import ONE, ZERO, Expr, I, Number, Opaque, Piecewise
 from ..expressions.parser import HALF_LINE, Interval
+from ..expressions.python_functions import DIGITS_OF, machine_precision
 from ..expressions.splines import read_tables
 from ..expressions.values import (
     as_text,
@@ -35,6 +36,10 @@ from .system import DiracSystem, Equation
 
 PYTHON_FUNCTION = "<Python function>"
 _INFINITE = ("inf", "infinity", "oo", "∞")
+_GOLDEN = 0.6180339887498949
+"""Its multiples spread evenly, and avoid simple fractions."""
+# Tuned: where a Python function is tried for rounding. An infinite end is cut to this length.
+_PROBES, _PROBED_LENGTH = 16, 4.0
 _LISTS = ("boundary", "breaks", "interval", "left", "right")
 
 
@@ -284,6 +289,36 @@ class Problem(ABC):
     def has_functions(self) -> bool:
         """Whether a coefficient is a Python function."""
         return any(map(is_function, self._given.values()))
+
+    @cached_property
+    def _machine_precisions(self) -> dict[str, str]:
+        """The coefficients that are seen to compute in a machine's precision, and in which."""
+        low, high = (None if end is None else approximate(end).real for end in self.interval)
+        if low is None:
+            low = (0.0 if high is None else high) - _PROBED_LENGTH
+        if high is None:
+            high = max(low, 0.0) + _PROBED_LENGTH
+        points = [low + (high - low) * (k * _GOLDEN % 1) for k in range(1, _PROBES + 1)]
+        found = {}
+        for key, expr in self.coefficients().items():
+            for node in expr.walk():
+                if isinstance(node, Opaque) and (name := machine_precision(node, points)):
+                    found[key] = name
+        return found
+
+    @property
+    def _supported_digits(self) -> int:
+        """The most digits that the coefficients allow."""
+        supported = [DIGITS_OF[name] for name in self._machine_precisions.values()]
+        return min(supported, default=limits.MAX_DIGITS)
+
+    def _require_digits(self, digits: int) -> None:
+        for key, name in self._machine_precisions.items():
+            if digits > DIGITS_OF[name]:
+                raise NotReachedError(
+                    f"{key} computes in {name} precision, which supports at most "
+                    f"{DIGITS_OF[name]} digits: ask for no more, or compute it with mpmath."
+                )
 
     @property
     def counts_upward(self) -> bool:
