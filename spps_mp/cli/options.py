@@ -32,8 +32,9 @@ class Sectioned(click.Command):
             if isinstance(option, click.Option) and (record := option.get_help_record(ctx)):
                 sections[homes.get(str(option.name), "Options")].append(record)
         for title, records in sections.items():
-            with formatter.section(title):
-                formatter.write_dl(records)
+            if records:
+                with formatter.section(title):
+                    formatter.write_dl(records)
 
 
 def together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:

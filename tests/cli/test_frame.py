@@ -9,12 +9,13 @@ import subprocess
 import sys
 from contextlib import suppress
 
+import click
 import mpmath
 import pytest
 from click.testing import CliRunner
 
 from spps_mp import NotReachedError, Spectrum, __version__, api
-from spps_mp.cli.main import main
+from spps_mp.cli.main import COMMANDS, main
 
 PROGRAM = [sys.executable, "-m", "spps_mp"]
 STRING = ["boyd", "--set", "q=0", "--count", "2", "--digits", "20"]
@@ -41,6 +42,14 @@ def test_help_sets_the_options_of_the_paper_apart():
     for command in ("solve", "certify", "table"):
         own, paper = invoke(command, "--help").stdout.split("The paper's algorithm")
         assert (paper.count("\n  --"), "--terms" in own, "--count" in own) == (9, False, True)
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_every_command_has_help_that_names_its_options(command):
+    result = invoke(command, "--help")
+    assert result.exit_code == 0 and result.stdout.startswith(f"Usage: spps-mp {command} ")
+    for option in main.get_command(None, command).params:
+        assert isinstance(option, click.Argument) or option.opts[0] in result.stdout
 
 
 def test_version():
