@@ -52,7 +52,7 @@ def command(
     from ..tables.solutions import characteristic_table
 
     format_name = format_name or ("text" if values and output is None else None)
-    plot, format_name, output, digits = wanted(plot, format_name, output, digits, source)
+    plot, format_name, output, digits = wanted(plot, format_name, output, digits)
     points = [value for entry in values for value in entry.split(",")]
     if plot is None and (window or imaginary or count is not None or near):
         raise InputError("--window, --imaginary, --count and --near are for --plot FILE.")

@@ -50,7 +50,7 @@ def command(
     from ..support.plotting import figure_bytes
     from ..tables.eigenfunctions import default_grid, draw, tabulated
 
-    plot, format_name, output, digits = wanted(plot, format_name, output, digits, source, grid_file)
+    plot, format_name, output, digits = wanted(plot, format_name, output, digits)
     problem = load_problem(source, assignments)
     points = read_grid(problem, at, grid, grid_file, log, plot is not None)
     levels: list[tuple[int | None, str | None]] = [(index, None) for index in indices]

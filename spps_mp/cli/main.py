@@ -9,6 +9,7 @@ import click
 
 from .. import __version__
 from ..errors import SppsError, unknown
+from ..support.inputs import one_command
 from .aborts import OUT_OF_MEMORY
 from .output import plain_warnings, tolerate_narrow_consoles
 
@@ -55,7 +56,7 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            with plain_warnings():
+            with plain_warnings(), one_command():
                 return super().invoke(ctx)
         except SppsError as error:
             message, code = f"Error: {error}", error.exit_code

@@ -32,9 +32,7 @@ def measure(
     from ..support.plotting import figure_bytes
     from ..tables.measurements import render_measurements
 
-    plot, format_name, output, digits = wanted(
-        plot, format_name, output, digits, source, formats=FORMATS
-    )
+    plot, format_name, output, digits = wanted(plot, format_name, output, digits, FORMATS)
     if plot is not None and draw is None:
         raise InputError(f"This command draws nothing: give {plot} another extension.")
     with progress_bar():

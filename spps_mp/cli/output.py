@@ -17,6 +17,7 @@ import click
 
 from ..errors import InputError, SppsWarning
 from ..support import progress
+from ..support.plotting import figure_format
 from ..tables.saving import cannot_write, check_writable, write_atomically
 from .aborts import contained
 from .options import FORMATS
@@ -74,6 +75,12 @@ def choose_format(
             f"--format {'|'.join(formats)}."
         )
     return name
+
+
+def check_plot(path: str) -> None:
+    """Call it before the work, as `choose_format` is for other outputs."""
+    figure_format(path)
+    check_writable(path)
 
 
 def emit(content: str | bytes, output: str | None = None) -> None:

@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 import click
 
-from ..tables.saving import check_writable, refuse_overwriting
 from .options import output_options, together
-from .output import choose_format
+from .output import check_plot, choose_format
 
 _FORMATS = ("text", "csv", "json")
 _PICTURES = (".png", ".svg", ".pdf")
@@ -38,20 +37,15 @@ def wanted(
     format_name: str | None,
     output: str | None,
     digits: int | None,
-    *inputs: str | None,
     formats: Sequence[str] = _FORMATS,
 ) -> Wanted:
     """Checked before the work. An output with the name of a picture is the plot."""
-    from ..support.plotting import figure_format
-
     if plot is None and output is not None and Path(output).suffix.lower() in _PICTURES:
         plot, output = output, None
     has_values = plot is None or output is not None or format_name is not None
     format_name = choose_format(format_name, output, formats)
-    refuse_overwriting(output, *inputs)
     if plot is not None:
-        figure_format(plot)
-        check_writable(plot)
+        check_plot(plot)
     if digits is None:
         digits = 30 if has_values else _PLOT_DIGITS
     return Wanted(plot, format_name if has_values else None, output, digits)

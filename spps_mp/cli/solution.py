@@ -42,7 +42,7 @@ def command(
     from ..tables.eigenfunctions import default_grid, draw
     from ..tables.solutions import lambda_text, solution_table
 
-    plot, format_name, output, digits = wanted(plot, format_name, output, digits, source, grid_file)
+    plot, format_name, output, digits = wanted(plot, format_name, output, digits)
     problem = load_problem(source, assignments)
     points = read_grid(problem, at, grid, grid_file, log, plot is not None)
     with progress_bar():

@@ -4,7 +4,6 @@ from typing import Any
 
 import click
 
-from ..tables.saving import refuse_overwriting
 from .options import Sectioned, load_problem, output_options, problem_options, request_options
 from .output import choose_format, emit_spectrum, progress_bar
 
@@ -27,7 +26,6 @@ def spectrum_command(name: str, purpose: str) -> click.Command:
         from .. import api
 
         format_name = choose_format(format_name, output)
-        refuse_overwriting(output, source)
         with progress_bar():
             spectrum = getattr(api, name)(load_problem(source, assignments), **request)
         emit_spectrum(spectrum, format_name, output)

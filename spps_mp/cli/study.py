@@ -4,10 +4,9 @@ from typing import Any
 
 import click
 
-from ..support.plotting import figure_bytes, figure_format
-from ..tables.saving import check_writable
+from ..support.plotting import figure_bytes
 from .options import backend_option, load_problem, near_option, output_options, problem_options
-from .output import choose_format, emit, progress_bar, say
+from .output import check_plot, choose_format, emit, progress_bar, say
 
 _FORMATS = ("text", "json", "csv")
 
@@ -67,9 +66,8 @@ def command(
     from ..study.writing import WRITERS
 
     format_name = choose_format(format_name, output, _FORMATS)
-    for plot in plots:
-        figure_format(plot)
-        check_writable(plot)
+    for plot in dict.fromkeys(plots):
+        check_plot(plot)
     with progress_bar():
         study = error_study(load_problem(source, assignments), **options)
     emit(WRITERS[format_name](study), output)

@@ -59,15 +59,16 @@ def command(
     """
     from ..problems.files import read_settings
     from ..tables.bulk import BulkTable
+    from ..tables.folder import CSV, JSON, LATEX
 
     directory, fixed = Path(output), read_settings(assignments)
     table = BulkTable.plan(source, fixed, _read_vary(vary), rows, certify, request)
     try:
-        with progress_bar(quiet_seconds=0):
-            table.write(directory, latex, jobs, scheduler)
+        with progress_bar(quiet_seconds=0), table.written(directory, latex, jobs, scheduler):
+            is_latex_stale = not latex and (directory / LATEX).exists()
     except KeyboardInterrupt:
         raise KeyboardInterrupt("Finished rows are saved: run the same command to go on.") from None
     reused = f" ({table.reused} from an earlier run)" if table.reused else ""
-    say(f"{len(table.rows)} rows{reused} are in {directory / 'table.json'} and table.csv.")
-    if not latex and (directory / "table.tex").exists():
-        say(f"Note: {directory / 'table.tex'} is from an earlier run; --latex writes it anew.")
+    say(f"{len(table.rows)} rows{reused} are in {directory / JSON} and {CSV}.")
+    if is_latex_stale:
+        say(f"Note: {directory / LATEX} is from an earlier run; --latex writes it anew.")

@@ -2,7 +2,6 @@
 
 import hashlib
 import keyword
-import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal, InvalidOperation
@@ -15,54 +14,77 @@ from typing import Any
 
 from flint import ctx
 
-from ..errors import InputError, warn
+from ..errors import InputError, unknown, warn
 from ..support import limits
+from ..support.inputs import protect
 from ..support.precision import WORKING, to_ball, working_precision
 from .expression import Expr, Piecewise, Special, X, exact
-from .parser import CALLABLE, RESERVED
+from .parser import RESERVED_FOR_TABLES
 from .values import as_text
 
 Points = dict[str, list[str]]
 """The lists "x" and "y", as text, by increasing x."""
 MOST_POINTS = 20_000
-_ABSCISSA = re.compile(r"(?:x|r|radius)\s*(?:[(\[]\w{2,}[)\]])?")
+_FILE_KEYS = ("file", "columns")
+_GUARD_BITS = 64
 
 
-def read_tables(tables: Any, folder: Path = Path()) -> dict[str, Points]:
-    """The points of each table: from a file, a pair of sequences, or a mapping with x and y."""
-    if not isinstance(tables, Mapping):
+def entries_of(tables: Any) -> dict[str, Any]:
+    """A copy of the [tables] of a problem, each still as it was given."""
+    if tables is not None and not isinstance(tables, Mapping):
         raise InputError('tables must name files, as in rv = "potential.dat" under [tables].')
+    return dict(tables or {})
+
+
+def located(entry: Any, folder: Path) -> Any:
+    """The entry of a table that stands in a file in `folder`, where its own file is looked for."""
+    if isinstance(entry, Mapping) and "file" in entry:
+        return {**entry, "file": located(entry["file"], folder)}
+    if not isinstance(entry, str):
+        return entry
+    protect(folder / entry)  # Also if another table is set in its place.
+    return str(folder / entry)
+
+
+def read_tables(tables: Any) -> dict[str, Points]:
+    """The points of each table.
+
+    An entry is a file, a mapping with file and columns, two sequences, or a mapping with x and y.
+    """
     read = {}
-    for name, source in tables.items():
-        if (
-            name in (*RESERVED, *CALLABLE)
-            or keyword.iskeyword(name)
-            or not str(name).isidentifier()
-        ):
+    for name, entry in entries_of(tables).items():
+        if name in RESERVED_FOR_TABLES or keyword.iskeyword(name) or not str(name).isidentifier():
             raise InputError(f"A table cannot be called {name!r}: choose another name.")
+        if isinstance(entry, str | PathLike):
+            entry = {"file": entry}
+        is_file = isinstance(entry, Mapping) and not entry.keys() & {"x", "y"}
         try:
-            is_file = isinstance(source, str | PathLike)
-            read[name] = _checked(*_from_file(name, folder / source) if is_file else _given(source))
+            read[name] = _checked(*(_from_file(name, entry) if is_file else _given(entry)))
         except InputError as error:
-            hint = "" if is_file or isinstance(source, Mapping) else " Keys go above [tables]."
+            hint = "" if isinstance(entry, Mapping) else " Keys go above [tables]."
             raise InputError(f"The table {name}: {error}{hint}") from error
     return read
 
 
-def _from_file(name: str, path: Path) -> tuple[list[str], list[str]]:
-    from ..reading.columns import read_columns
+def _file_and_columns(entry: Mapping[str, Any]) -> tuple[Path, Sequence[int | str] | None]:
+    for key in entry:
+        if key not in _FILE_KEYS:
+            raise unknown("key", key, _FILE_KEYS)
+    file, columns = entry.get("file"), entry.get("columns")
+    if not isinstance(file, str | PathLike):
+        raise InputError('Name its file, as in {file = "v.dat", columns = [1, 2]}.')
+    is_pair = isinstance(columns, list | tuple) and len(columns) == 2
+    if columns is not None and not is_pair:
+        raise InputError(f"columns must be two numbers or titles, with x first, not {columns!r}.")
+    return Path(file), columns
 
-    columns, notes = read_columns(path, MOST_POINTS)
-    counters = [[str(k + start) for k in range(len(columns[0].texts))] for start in (0, 1)]
-    if len(columns) == 3 and columns[0].texts in counters:
-        notes.append("The first of its three columns counts the rows, and is not read.")
-        del columns[0]
-    if len(columns) != 2:
-        raise InputError(f"{path} must have two columns of numbers, not {len(columns)}.")
-    is_swapped = [bool(_ABSCISSA.fullmatch(each.title)) for each in columns] == [False, True]
-    x, y = columns[::-1] if is_swapped else columns
-    if is_swapped:
-        notes.append(f"Its second column is titled {x.title}, and is taken as x.")
+
+def _from_file(name: str, entry: Mapping[str, Any]) -> tuple[list[str], list[str]]:
+    from ..reading.columns import read_function
+
+    path, columns = _file_and_columns(entry)
+    protect(path)
+    x, y, notes = read_function(path, name, columns, MOST_POINTS)
     if x.unit not in ("", "bohr"):
         notes.append(f"Its x is in {x.unit}, and is not converted: do so in the call of {name}.")
     if y.unit not in ("", "bohr", "hartree"):
@@ -95,7 +117,9 @@ def _fraction(text: str) -> Fraction:
 def _checked(x: list[str], y: list[str]) -> Points:
     if len(x) != len(y) or not 2 <= len(x) <= MOST_POINTS:
         raise InputError(f"x and y must be of one length, from 2 to {MOST_POINTS}.")
-    xs, _ = list(map(_fraction, x)), list(map(_fraction, y))
+    xs = list(map(_fraction, x))
+    for value in y:
+        _fraction(value)
     step = 1 if xs[0] < xs[-1] else -1
     for k, (left, right) in enumerate(pairwise(xs)):
         if (right - left) * step <= 0:
@@ -105,7 +129,7 @@ def _checked(x: list[str], y: list[str]) -> Points:
 
 @dataclass(frozen=True)
 class Coefficients:
-    """Called with 3k + j - 1, that of (x - x_k)^j in piece k.
+    """Called with 3k + j - 1, it gives the coefficient of (x - x_k)^j in piece k.
 
     They are rational, but as long as the whole table, so they are enclosed at each precision.
     """
@@ -115,10 +139,15 @@ class Coefficients:
     y: Sequence[Fraction] = field(compare=False, repr=False)
 
     def __call__(self, number: Any) -> Any:
-        return _solved(self, 64 * (ctx.prec // 64 + 2), to_ball)[int(float(number))]
+        return _solved(self, _bits(), to_ball)[int(float(number))]
 
     def in_mpmath(self, number: Any) -> Any:
-        return _solved(self, 64 * (ctx.prec // 64 + 2), WORKING.convert)[int(number)]
+        return _solved(self, _bits(), WORKING.convert)[int(number)]
+
+
+def _bits() -> int:
+    """The working precision with a guard, rounded up so that nearby precisions share one solve."""
+    return _GUARD_BITS * (ctx.prec // _GUARD_BITS + 2)
 
 
 @lru_cache(maxsize=32)

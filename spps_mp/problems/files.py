@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, unknown, warn
-from ..expressions.splines import read_tables
+from ..expressions.splines import entries_of, located
 from ..support import limits
 from ..support.encoding import read_text
+from ..support.inputs import protect
 from .atom import PAPER_RADIUS, AtomProblem
 from .base import PYTHON_FUNCTION, Problem
 from .kinds import BesselProblem, DiracProblem, ParticleProblem, SturmLiouvilleProblem
@@ -56,13 +57,17 @@ def from_dict(keys: Mapping[str, Any]) -> Problem:
     """The problem of a stored table. It undoes `Problem.to_dict`."""
     if PYTHON_FUNCTION in keys.values():
         raise InputError("A coefficient was a Python function, which a file cannot hold.")
-    tables = keys.get("tables")
-    if isinstance(tables, Mapping) and not all(isinstance(t, Mapping) for t in tables.values()):
-        raise InputError("A stored problem must hold the points of its tables, not their files.")
+    for entry in entries_of(keys.get("tables")).values():
+        if not isinstance(entry, Mapping) or "file" in entry:
+            raise InputError(
+                "A stored problem must hold the points of its tables, not their files."
+            )
     # These keys were solved as they stand, so no parameter may now be taken for an absent key.
     arguments = inspect.signature(kind_of(keys)).parameters
-    named = (arguments[name] for name in table_of(keys) if name in arguments and name not in keys)
-    absent = {each.name: None if each.default is each.empty else each.default for each in named}
+    absent = {}
+    for name, argument in arguments.items():
+        if name in table_of(keys) and name not in keys:
+            absent[name] = None if argument.default is argument.empty else argument.default
     return with_changes({**keys, **absent}, {})
 
 
@@ -71,33 +76,38 @@ def _toml(text: str) -> dict[str, Any]:
 
 
 def read_keys(source: str | Path) -> dict[str, Any]:
-    """The keys of a built-in problem or a problem file, not yet checked."""
+    """The keys of a built-in problem or a problem file. Its tables of points are not read yet."""
     if isinstance(source, str) and source in BUILT_IN:
         return dict(BUILT_IN[source])
     if not Path(source).suffix and not Path(source).exists():
         raise InputError(f"There is no such file. {unknown('problem', str(source), BUILT_IN)}")
+    protect(source)
     text = read_text(source, limits.MAX_FILE_BYTES)
     try:
         keys = _toml(re.sub(r"(?m)^```\w*[ \t]*$", "", text))  # Copied with its code fence.
     except (ValueError, RecursionError, ArithmeticError) as error:
         raise InputError(
-            f'{source} is not valid TOML: {error}. Expressions go in quotes, as in l = "3/2", '
-            "and decimals take a point."
+            f"{source} is not valid TOML: {error}. In TOML an expression goes in quotes, as in "
+            'l = "3/2", and a decimal takes a point.'
         ) from error
     if "tables" in keys:
-        keys["tables"] = read_tables(keys["tables"], Path(source).parent)
+        entries, folder = entries_of(keys["tables"]), Path(source).parent
+        keys["tables"] = {name: located(entry, folder) for name, entry in entries.items()}
     return keys
 
 
 def read_setting(text: str) -> Any:
-    """The VALUE of KEY=VALUE: a TOML list or quoted string, or else bare text; None if empty."""
+    """The VALUE of KEY=VALUE: a TOML list, table or string, or else bare text; None if empty."""
     text = text.strip()
-    if not text.startswith(("[", '"', "'")):
+    if not text.startswith(("[", "{", '"', "'")):
         return text or None
     try:
         return _toml(f"value = {text}")["value"]
     except (ValueError, RecursionError, ArithmeticError) as error:
-        raise InputError(f'Cannot read {text!r}: write a list as [1, "1/2"].') from error
+        raise InputError(
+            f'Cannot read {text!r}: write a list as [1, "1/2"], and a table of points as '
+            '{file = "v.dat", columns = [1, 2]}.'
+        ) from error
 
 
 def read_settings(assignments: Iterable[str]) -> dict[str, Any]:
@@ -114,7 +124,8 @@ def read_settings(assignments: Iterable[str]) -> dict[str, Any]:
 def with_changes(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> Problem:
     """The problem with `keys`, after `changes` to its keys or parameters."""
     kind = kind_of({**keys, **changes})
-    keys, changes = ({k: v for k, v in each.items() if k != "kind"} for each in (keys, changes))
+    keys = {name: value for name, value in keys.items() if name != "kind"}
+    changes = {name: value for name, value in changes.items() if name != "kind"}
     return kind._changed(keys, changes, {})
 
 

@@ -10,7 +10,7 @@ from ..errors import InputError, unknown
 from ..expressions.evaluation import sign
 from ..expressions.expression import Expr
 from ..expressions.parser import RESERVED
-from ..expressions.splines import spline
+from ..expressions.splines import entries_of, read_tables, spline
 from ..expressions.values import as_text, blaming, read_coefficient, read_constant
 
 Keys: TypeAlias = Mapping[str, Any]
@@ -49,7 +49,9 @@ def implied_in(value: Any, keys: Keys) -> set[str]:
 def _unused(keys: Keys) -> list[str]:
     """The parameters that no key and no other parameter mentions."""
     table = table_of(keys)
-    used = _names_in([*keys.values()]).union(*(_names_in(v) - {k} for k, v in table.items()))
+    used = _names_in([*keys.values()])
+    for name, value in table.items():
+        used |= _names_in(value) - {name}
     return [name for name in table if name not in used]
 
 
@@ -88,7 +90,9 @@ def scope(keys: Keys, implied: Keys | None = None) -> dict[str, Expr]:
     own = {key: keys[key] for key in IN_FORMULAS if keys.get(key) is not None}
     table = table_of(keys)
     names = read_parameters(table, own | dict(implied or {}), keys.get("tables"))
-    for key in sorted(_names_in([*keys.values(), *table.values()]) & own.keys() - names.keys()):
+    valueless = own.keys() - names.keys()
+    if used := _names_in([*keys.values(), *table.values()]) & valueless:
+        key = min(used)
         raise InputError(
             f"A formula uses the key {key}, but {key} = {own[key]} is no finite number. If "
             f"another {key} is meant, define it under [parameters]."
@@ -117,14 +121,17 @@ def parameter_notes(typed: Keys, given: Keys, strays: Keys) -> list[str]:
         for name in strays
     ]
     called = _names_in([*given.values(), *table_of(given).values()])
-    notes += [f"The table {t} is not used." for t in given.get("tables", ()) if t not in called]
+    for name in given.get("tables", ()):
+        if name not in called:
+            notes.append(f"The table {name} is not used.")
     unused = _unused(given)
     for name in table_of(given):
         if _is_copy(name, given):
             continue
         key = f"the key {name} is {given[name]}" if name in given else None
         if name in unused:
-            notes.append(f"The parameter {name} is not used{f': {key}' if key else ''}.")
+            ending = f": {key}." if key else "."
+            notes.append(f"The parameter {name} is not used{ending}")
         elif key and name in IN_FORMULAS and name not in typed:
             notes.append(
                 f"The parameter {name} enters only the formulas: {key}, its default. To change "
@@ -157,18 +164,32 @@ def _can_follow(name: str, value: Any, keys: Keys) -> bool:
     return True
 
 
+def is_table(name: str) -> bool:
+    """Whether a change is to tables of points: "tables" for all of them, "tables.V" for one."""
+    return name.partition(".")[0] == "tables"
+
+
+def changed_tables(keys: Keys, changes: Keys) -> dict[str, Any]:
+    """The entries of [tables] after the changes. No file is read, so a replaced one never is."""
+    entries = entries_of(changes.get("tables", keys.get("tables")))
+    for name, entry in changes.items():
+        if name.startswith("tables."):
+            entries[name.removeprefix("tables.")] = entry
+    return {name: entry for name, entry in entries.items() if entry is not None}
+
+
 def changed(
     keys: Keys, changes: Keys, known: Collection[str]
 ) -> tuple[dict[str, Any], dict[str, str]]:
     """The keys after changes to keys or parameters, and a note for each that may mislead."""
+    tables = read_tables(changed_tables(keys, changes))
+    keys = {**keys, "tables": tables}
+    changes = {name: value for name, value in changes.items() if not is_table(name)}
     result, notes = dict(keys), {}
     table = table_of(changes if "parameters" in changes else keys)
     strays = stray_keys(keys, known)
     for name, value in changes.items():
         bare = name.removeprefix("parameters.")
-        if name.startswith("tables."):
-            result["tables"] = {**result.get("tables", {}), name.removeprefix("tables."): value}
-            continue
         if name not in known:
             if bare not in table:
                 raise unknown("key or parameter", name, [*known, *table])
@@ -190,5 +211,5 @@ def changed(
             )
     result["parameters"] = {name: value for name, value in table.items() if value is not None}
     removed = {name for name, value in changes.items() if value is None} - {"parameters"}
-    removed |= set() if result["parameters"] else {"parameters"}
+    removed |= {key for key in ("parameters", "tables") if not result[key]}
     return {key: value for key, value in result.items() if key not in removed}, notes

@@ -14,8 +14,11 @@ from .units import ENERGY, LENGTH, is_unit, unit_in
 
 _OPTION = re.compile(r": (give|choose with) --.*", re.DOTALL)
 _REMEDY = ": save the numbers alone, each quantity in one column with decimal points."
-_POINTS = re.compile(r"(?i)[\W_]*(?:x|r|radius)(?![^\W_])")
-_TITLE = re.compile(rf"{_POINTS.pattern}\s*\S*")
+_TITLE = re.compile(r"(?i)[\W_]*(?:x|r|radius)(?![^\W_])\s*\S*")
+_X_TITLES = ("x", "r", "radius")
+_UNIT = r"[(\[] *(?P<bracketed>[^()\[\]]+?) *[)\]]|(?:[/_]| in | )(?P<trailing>\S+)"
+_NAME_AND_UNIT = re.compile(rf"[#$\s]*(?P<name>[^\W_]+)\$? *(?:{_UNIT})?")
+_CALL = re.compile(r"(?P<function>.+?) *\( *(?P<argument>\w+) *\).*")
 
 
 @dataclass(frozen=True)
@@ -31,33 +34,112 @@ class Decimals:
     """Where each number stands, such as "line 7"."""
 
 
-def read_columns(
-    path: str | Path, most: int = limits.MAX_POINTS
-) -> tuple[list[Decimals], list[str]]:
-    """The numeric columns from left to right, and notes that name whatever else the file has."""
+def read_function(
+    path: str | Path, name: str, chosen: Sequence[int | str] | None, most: int
+) -> tuple[Decimals, Decimals, list[str]]:
+    """The x and the values of the function `name`, and notes that name whatever else the file has.
+
+    `chosen` gives the two columns, by title or by number from 1.
+    """
     table, notes = _only_table(path, most, is_list=False)
     with blaming(path):
-        columns = [_decimals(table, each, LENGTH | ENERGY) for each in _numeric(table)]
-    words = [
-        each.name
-        for each in table.columns
-        if not each.numbers and any(text and not is_unit(text) for text in each.texts)
-    ]
-    return columns, notes + [f"Column {name} holds no numbers, and is not read." for name in words]
+        if chosen is None:
+            x, y = _guessed(table, name, notes)
+        else:
+            x, y = (_chosen(table, each) for each in chosen)
+            if x is y:
+                raise InputError(f"columns names column {x.name} twice: give x, then the values.")
+        return _decimals(table, x, LENGTH | ENERGY), _decimals(table, y, LENGTH | ENERGY), notes
 
 
 def read_points(path: str | Path) -> tuple[Decimals, list[str]]:
-    """The only numeric column, the one called x or r, or else the first that is no counter."""
+    """The only numeric column, the one titled as x is, or else the first that is no counter."""
     table, notes = _only_table(path, limits.MAX_POINTS, is_list=True)
     with blaming(path):
         numeric = _numeric(table)
-        named = [each for each in numeric if _POINTS.match(each.title)]
+        titled = _titled_x(numeric)
+        alike = [each for each in numeric if _TITLE.match(each.title)]
         rest = [each for each in numeric if each.role != "index" and not counts(each.cells)]
-        column = (named or rest or numeric)[0]
-        if not named and len(numeric) > 1:
+        column = (titled or alike or rest or numeric)[0]
+        if len(titled) != 1 and len(numeric) > 1:
             position = column.position + 1
             notes.append(f"The points are those of column {position}; a title x picks another.")
         return _decimals(table, column, LENGTH), notes
+
+
+def _chosen(table: Table, wanted: int | str) -> Column:
+    """A number counts every column, also those of words. A title may lack its unit."""
+    columns, text = table.columns, str(wanted).strip()
+    by_title = [each for each in columns if each.title == wanted]
+    by_number = [each for each in columns if str(each.position + 1) == text]
+    by_name = [each for each in columns if _holds(each, text)]
+    in_any_case = [each for each in columns if _name(each).lower() == text.lower()]
+    found = by_title or by_number or by_name or in_any_case
+    if len(found) != 1:
+        listing = ", ".join(each.name for each in columns)
+        how_many = "more than one" if found else "no"
+        raise InputError(f"It has {how_many} column {wanted!r}. Its columns are {listing}.")
+    return found[0]
+
+
+def _guessed(table: Table, name: str, notes: list[str]) -> tuple[Column, Column]:
+    """A note says which columns were taken, unless there are two and the first is titled x."""
+    numeric = _numeric(table)
+    values = [each for each in numeric if _holds(each, name)]
+    titled = _titled_x(numeric, values)
+    candidates = numeric
+    if len(numeric) > 2 and len(titled) == len(values) == 1 and titled != values:
+        candidates = [*titled, *values]
+    elif len(numeric) == 3 and counts(numeric[0].cells) and numeric[0] not in (*titled, *values):
+        candidates = numeric[1:]
+    if len(candidates) != 2:
+        remedy = ': choose them, as in {file = "v.dat", columns = [1, 2]}' if numeric[1:] else ""
+        raise InputError(f"It must have two columns of numbers, not {len(numeric)}{remedy}.")
+    x, y = candidates
+    if titled == [y] or (values == [x] and titled != [x]):
+        x, y = y, x
+    if titled != [x] or numeric != [x, y]:
+        notes.append(f"Column {x.name} is taken as x, and column {y.name} as {name}.")
+    notes += [
+        f"Column {each.name} holds no numbers, and is not read."
+        for each in table.columns
+        if not each.numbers and any(text and not is_unit(text) for text in each.texts)
+    ]
+    return x, y
+
+
+def _name(column: Column) -> str:
+    """The title without its unit: r for "r (fm)" or "r/bohr", but not for "r(x)" or "r V"."""
+    found = _NAME_AND_UNIT.fullmatch(column.title)
+    if found is None:
+        return column.title
+    bracketed, trailing = found["bracketed"], found["trailing"]
+    if bracketed and len(bracketed) == 1 and not unit_in(f"({bracketed})", LENGTH):
+        return column.title
+    if trailing and not is_unit(trailing):
+        return column.title
+    return found["name"]
+
+
+def _holds(column: Column, function: str) -> bool:
+    """Whether it is titled as V, V (eV) or V(r) is for the function V."""
+    call = _CALL.fullmatch(column.title)
+    return function in (_name(column), call and call["function"])
+
+
+def _titled_x(columns: Sequence[Column], values: Sequence[Column] = ()) -> list[Column]:
+    """The columns whose titles have the best claim to be x. Only a single one settles it.
+
+    Best is the argument in another title, as r is in R(r). Then comes x, r or radius, and last the
+    same in capitals, unless that is one of the `values`.
+    """
+    calls = (_CALL.fullmatch(each.title) for each in columns)
+    arguments = {call["argument"] for call in calls if call}
+    return (
+        [each for each in columns if _name(each) in arguments]
+        or [each for each in columns if _name(each) in _X_TITLES]
+        or [each for each in columns if _name(each).lower() in _X_TITLES and each not in values]
+    )
 
 
 def _only_table(path: str | Path, most: int, is_list: bool) -> tuple[Table, list[str]]:

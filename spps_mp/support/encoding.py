@@ -4,6 +4,7 @@ import codecs
 from pathlib import Path
 
 from ..errors import InputError
+from .inputs import note_reading
 
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -40,6 +41,7 @@ def decode(data: bytes, source: str) -> str:
 
 def read_bytes(path: str | Path, most: int | None = None) -> bytes:
     """The contents of a user's file, which may be limited to `most` bytes."""
+    note_reading(path)
     try:
         with open(path, "rb") as file:
             data = file.read(-1 if most is None else most + 1)

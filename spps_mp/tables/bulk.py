@@ -1,15 +1,19 @@
 """Many problems at once: in parallel, saved as they finish, and resumed where they stopped."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import closing, suppress
+import json
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from .. import __version__, cost
 from ..errors import InputError, NotReachedError, unknown, warn
+from ..expressions.splines import Points, entries_of
+from ..expressions.splines import read_tables as read_points
 from ..problems.base import Problem
 from ..problems.files import kind_of, read_keys
+from ..problems.parameters import changed_tables, is_table
 from ..results import Spectrum
 from ..support import limits, progress
 from ..support.tabular import json_text, summary
@@ -17,10 +21,10 @@ from .cluster import run_on_cluster
 from .combinations import Changes, combinations, exact
 from .csv_format import to_csv
 from .document import FORMAT, Document, plain
+from .folder import CSV, JSON, LATEX, TableFolder
 from .json_format import read_tables
 from .latex_format import to_latex
 from .rows_file import read_rows
-from .saving import PARTIAL, cannot_write, check_writable, write_atomically
 from .task import Failed, Solved, Task, perform, perform_elsewhere, program_identity
 from .workers import Lost, run_locally, usable_cores
 
@@ -47,10 +51,11 @@ def tabulate(
     `vary` gives the values of keys or parameters, as lists or as text such as "1:92". `rows` is
     a CSV file or a list of changes. `request` holds keywords of `solve`. The same call again
     computes only what is missing. If rows fail, the rest is written, then NotReachedError raised.
+    A different table that `directory` holds is kept in its folder `earlier`.
     """
     table = BulkTable.plan(problem, {}, vary or {}, rows, certify, request)
-    table.write(Path(directory), latex, jobs, scheduler)
-    return read_tables(Path(directory) / "table.json")
+    with table.written(Path(directory), latex, jobs, scheduler):
+        return read_tables(Path(directory) / JSON)
 
 
 @dataclass
@@ -81,39 +86,51 @@ class BulkTable:
         options = _DEFAULTS | plain({k: v for k, v in sorted(request.items()) if v is not None})
         limits.whole_number("digits", options["digits"], 1, limits.MAX_DIGITS)
         _check_names(varied, fixed, known, options)
-        changes = [dict(sorted((fixed | row).items())) for row in varied]
-        tasks = [Task(keys, each, options, certify, program_identity()) for each in changes]
+        tasks, points = [], _PointsReader()
+        for row in varied:
+            changes = dict(sorted((fixed | row).items()))
+            own_keys = keys | {"tables": points.read(changed_tables(keys, changes))}
+            others = {name: value for name, value in changes.items() if not is_table(name)}
+            tasks.append(Task(own_keys, others, options, certify, program_identity()))
         return cls(list(zip(varied, tasks, strict=True)), {})
 
-    def write(self, directory: Path, latex: bool, jobs: int | None, scheduler: str | None) -> None:
-        """Compute what `directory` lacks, write the table, and then report failed rows."""
+    @contextmanager
+    def written(
+        self, directory: Path, latex: bool, jobs: int | None, scheduler: str | None
+    ) -> Iterator[None]:
+        """Compute what `directory` lacks, write the table, and then report failed rows.
+
+        No other run can change the table before the block ends.
+        """
         if jobs is not None and scheduler is not None:
             raise InputError("jobs cannot be combined with scheduler, which has its own workers.")
         jobs = limits.whole_number("jobs", usable_cores() if jobs is None else jobs, 1, _MAX_JOBS)
-        names = ["table.json", "table.csv", *(["table.tex"] if latex else [])]
-        _prepare(directory, names)
-        self._compute(directory / "rows", jobs, scheduler)
-        # What a worker warns of reaches nobody.
+        writers = {JSON: self._json, CSV: self._csv}
+        if latex:
+            writers[LATEX] = self.latex
+        folder = TableFolder(directory)
+        with folder.reserved(list(writers)):
+            self._compute(folder.rows, jobs, scheduler)
+            self._repeat_notes()
+            failures = self._failures()
+            folder.write({name: writer() for name, writer in writers.items()})
+            if failures:
+                raise NotReachedError(_failure_report(failures, len(self.rows), directory))
+            yield
+
+    def _repeat_notes(self) -> None:
+        """What a worker warns of reaches nobody."""
         notes = dict.fromkeys(note for table in self._tables() for note in table.get("notes", ()))
         for note in list(notes)[:_NOTES_SHOWN]:
             warn(note)
+
+    def _failures(self) -> list[tuple[Changes, Failed]]:
+        """If every row is bad input, there is no table to write."""
         failures = [(row, result) for row, result in self._outcomes() if isinstance(result, Failed)]
         if len(failures) == len(self.rows) and all(each.is_bad_input for _, each in failures):
-            raise InputError(
-                f"No row is valid. With {summary(failures[0][0])}: {failures[0][1].message}"
-            )
-        writers: tuple[Callable[[], str], ...] = (
-            self._json,
-            lambda: to_csv(self._tables()),
-            self.latex,
-        )
-        for name, writer in zip(names, writers, strict=False):
-            write_atomically(directory / name, writer())
-        for leftover in (*directory.glob(PARTIAL), *directory.glob(f"rows/{PARTIAL}")):
-            with suppress(OSError):
-                leftover.unlink()
-        if failures:
-            raise NotReachedError(_failure_report(failures, len(self.rows), directory))
+            row, failure = failures[0]
+            raise InputError(f"No row is valid. With {summary(row)}: {failure.message}")
+        return failures
 
     def _compute(self, folder: Path, jobs: int, scheduler: str | None) -> None:
         tasks = {task.name: task for _, task in self.rows}
@@ -157,14 +174,30 @@ class BulkTable:
             {"format": FORMAT, "version": __version__, "tables": solved, "failed": failed}
         )
 
+    def _csv(self) -> str:
+        return to_csv(self._tables())
+
     def latex(self) -> str:
         return to_latex(self._tables(for_reading=True))
+
+
+class _PointsReader:
+    """Tasks hold points and not files: a worker may not see a file, and a file may change."""
+
+    def __init__(self) -> None:
+        self._known: dict[str, dict[str, Points]] = {}
+
+    def read(self, entries: Mapping[str, Any]) -> dict[str, Points]:
+        key = json.dumps(entries)
+        if key not in self._known:
+            self._known[key] = read_points(entries)
+        return self._known[key]
 
 
 def _keys_of(problem: Problem | str | Path) -> dict[str, Any]:
     """As the user gave them: constants that were filled in would hide a varied `constants`."""
     if isinstance(problem, Problem):
-        return {"kind": problem.kind, **problem._typed}
+        return {"kind": problem.kind, **problem._original}
     if not isinstance(problem, str | Path):
         raise InputError(f"Expected a problem, a path or a built-in name, not {problem!r}.")
     return read_keys(problem)
@@ -173,7 +206,13 @@ def _keys_of(problem: Problem | str | Path) -> dict[str, Any]:
 def _known_names(keys: Mapping[str, Any]) -> list[str]:
     kind = kind_of(keys)
     parameters = keys["parameters"] if isinstance(keys.get("parameters"), dict) else {}
-    return ["kind", *kind._keys(), *parameters, *(f"parameters.{name}" for name in parameters)]
+    return [
+        "kind",
+        *kind._keys(),
+        *parameters,
+        *(f"parameters.{name}" for name in parameters),
+        *(f"tables.{name}" for name in entries_of(keys.get("tables"))),
+    ]
 
 
 def _check_names(
@@ -183,7 +222,7 @@ def _check_names(
         raise InputError("There are no rows: give at least one.")
     names = dict.fromkeys(name for row in varied for name in row)
     for name in (*fixed, *names):
-        if name not in known:
+        if name not in known and not is_table(name):
             raise unknown("key or parameter", name, known)
         if name in fixed and name in names:
             raise InputError(f"{name} is both set and varied: drop one of them.")
@@ -191,20 +230,11 @@ def _check_names(
         raise InputError("kappa cannot vary with state or n-max, which choose it: drop one.")
 
 
-def _prepare(directory: Path, names: Sequence[str]) -> None:
-    try:
-        (directory / "rows").mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise cannot_write(directory, error) from error
-    for name in (*names, "rows/row.json"):
-        check_writable(directory / name)
-
-
 def _failure_report(failures: list[tuple[Changes, Failed]], total: int, directory: Path) -> str:
     lines = [f"  {summary(row)}: {each.message}" for row, each in failures[:_FAILURES_SHOWN]]
     rest = ["  ..."] if len(failures) > _FAILURES_SHOWN else []
     opening = (
-        f"{len(failures)} of {total} rows failed. {directory / 'table.json'} holds the others "
+        f"{len(failures)} of {total} rows failed. {directory / JSON} holds the others "
         "and lists these; the same command tries them again."
     )
     return "\n".join([opening, *lines, *rest])

@@ -5,11 +5,13 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Context, Decimal
+from os import PathLike, fspath
 from typing import Any, TypeAlias
 
 from ..errors import InputError
 from ..expressions.values import as_text, blaming, is_function
 from ..problems.files import read_setting
+from ..problems.parameters import is_table
 
 MAX_ROWS = 100_000
 Changes: TypeAlias = dict[str, Any]
@@ -40,6 +42,8 @@ def exact(key: str, value: Any) -> Any:
     """A value as text, which is the same on every machine. None stands for a removed key."""
     if isinstance(value, Mapping):
         return {str(name): exact(name, entry) for name, entry in value.items()}
+    if isinstance(value, PathLike):
+        return fspath(value)
     if isinstance(value, Iterable) and not isinstance(value, str):
         return [exact(key, entry) for entry in value]
     if is_function(value):
@@ -56,7 +60,7 @@ def _within_limit(count: int) -> None:
 def _values(key: str, values: Any) -> Sequence[Any]:
     if isinstance(values, str):
         with blaming(key, values):
-            values = [value for entry in _entries(values) for value in _expand(entry)]
+            values = [value for entry in _entries(values) for value in _expand(key, entry)]
     elif not isinstance(values, Iterable):
         raise InputError(f"The values of {key} must be a list, or text such as '1:92'.")
     found = [exact(key, value) for value in itertools.islice(values, MAX_ROWS + 1)]
@@ -69,7 +73,7 @@ def _entries(text: str) -> list[str]:
     """Split at the commas outside brackets."""
     entries, depth = [""], 0
     for character in text.replace("−", "-"):
-        depth += (character in "([") - (character in ")]")
+        depth += (character in "([{") - (character in ")]}")
         if character == "," and not depth:
             entries.append("")
         else:
@@ -79,10 +83,10 @@ def _entries(text: str) -> list[str]:
     return [entry.strip() for entry in entries]
 
 
-def _expand(entry: str) -> list[Any]:
+def _expand(key: str, entry: str) -> list[Any]:
     if not entry:
         raise InputError("A value is empty: write a list as -1,1,-2, or a range as 1:92.")
-    if ":" not in entry:
+    if ":" not in entry or is_table(key):
         return [read_setting(entry)]
     found = _RANGE.fullmatch(entry)
     if not found:

@@ -8,6 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..errors import InputError, SppsError
+from ..support import inputs
 
 PARTIAL = ".spps-*.partial"
 """The names of files that are being written. Only a killed process leaves one behind."""
@@ -35,7 +36,7 @@ def _beside(target: Path) -> Path:
 
 
 def check_writable(path: str | Path) -> None:
-    """Refuse now a destination that `write_atomically` would refuse after the work."""
+    """Claim a destination before the work, or refuse it as `write_atomically` would after."""
     if os.path.isdir(path) or not os.path.basename(path):
         raise InputError(f"Cannot write {str(path)!r}: give the name of a file, not of a folder.")
     try:
@@ -44,6 +45,7 @@ def check_writable(path: str | Path) -> None:
             if not os.access(path, os.W_OK):
                 raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
         if not _is_stream(path):
+            inputs.claim(path)
             probe = _beside(Path(os.path.realpath(path)))
             probe.touch(exist_ok=False)
             probe.unlink()
@@ -59,6 +61,7 @@ def write_atomically(path: str | Path, content: str | bytes) -> None:
             with open(path, "ab") as stream:
                 stream.write(data)
         else:
+            inputs.refuse_if_protected(path)
             _replace(Path(os.path.realpath(path)), data)
     except BrokenPipeError:
         raise

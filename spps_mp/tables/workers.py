@@ -71,10 +71,7 @@ class Crew:
                 return pickle.load(process.stdout)
             except (OSError, EOFError, ValueError, pickle.UnpicklingError):
                 _end(process)
-        return Lost(
-            f"Its worker died {ATTEMPTS} times, last with status {process.returncode}. "
-            "If memory ran out, use fewer jobs."
-        )
+        return Lost(f"Its worker died {ATTEMPTS} times, last with status {process.returncode}.")
 
     def _own_process(self) -> subprocess.Popen[bytes]:
         with self._lock:

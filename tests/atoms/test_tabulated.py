@@ -7,7 +7,9 @@ from scipy.interpolate import CubicSpline
 import spps_mp
 from spps_mp import BesselProblem, InputError, SppsWarning, solve
 from spps_mp.expressions.evaluation import Sampler
+from spps_mp.problems.files import from_dict, read_settings
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*is taken as x")
 X, Y = [0, 0.3, 1, 1.2, 2.5], [2, -1, 0.5, 4, 3]
 
 
@@ -63,9 +65,43 @@ def test_bad_tables_are_refused(tmp_path, text, q, words):
 
 
 def test_a_title_says_which_column_is_x(tmp_path):
-    with pytest.warns(SppsWarning, match="titled r, and is taken as x"):
+    with pytest.warns(SppsWarning, match="Column 'r' is taken as x"):
         problem = problem_in(tmp_path, "V,r\n-3.5,0.1\n-2.5,0.5\n")
     assert problem.to_dict()["tables"] == {"f": {"x": ["0.1", "0.5"], "y": ["-3.5", "-2.5"]}}
+
+
+def test_columns_choose_and_a_replaced_file_is_not_read(tmp_path):
+    (tmp_path / "p.toml").write_text(
+        'kind = "bessel"\nl = 0\na = 3\nq = "f(x)"\n'
+        '[tables]\nf = {file = "absent.dat", columns = [1, 3]}\n'
+    )
+    (tmp_path / "g.dat").write_text("7 0.1 1\n9 0.5 2\n")
+    setting = f"tables.f={{file = '{tmp_path / 'g.dat'}', columns = [2, 1]}}"
+    problem = spps_mp.load(tmp_path / "p.toml", **read_settings([setting]))
+    assert problem.to_dict()["tables"] == {"f": {"x": ["0.1", "0.5"], "y": ["7", "9"]}}
+    (tmp_path / "g.dat").rename(tmp_path / "absent.dat")
+    points = spps_mp.load(tmp_path / "p.toml").to_dict()["tables"]["f"]
+    assert points == {"x": ["7", "9"], "y": ["1", "2"]}
+    assert "tables" not in problem.replace(q=0, **{"tables.f": None}).to_dict()
+
+
+@pytest.mark.parametrize(
+    ("entry", "words"),
+    [
+        ({"file": "f.dat", "column": [1, 2]}, "Did you mean 'columns'"),
+        ({"columns": [1, 2]}, "Name its file"),
+        ({"file": "f.dat", "columns": "12"}, "two numbers or titles"),
+        ({"file": "f.dat", "columns": [1, 2, 3]}, "two numbers or titles"),
+    ],
+)
+def test_bad_entries_are_refused(entry, words):
+    with pytest.raises(InputError, match=words):
+        BesselProblem(l=0, a=1, q="f(x)", tables={"f": entry})
+
+
+def test_a_stored_problem_names_no_file():
+    with pytest.raises(InputError, match="not their files"):
+        from_dict({"kind": "bessel", "l": 0, "a": 1, "tables": {"f": {"file": "f.dat"}}})
 
 
 def test_units_and_unused_tables_are_not_passed_over(tmp_path):

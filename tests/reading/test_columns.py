@@ -3,10 +3,15 @@
 import pytest
 
 from spps_mp import InputError
-from spps_mp.reading.columns import read_columns, read_points
+from spps_mp.reading.columns import read_function, read_points
 from spps_mp.reading.document import refuse_too_long
 from spps_mp.tables.rows_file import read_rows
 from spps_mp.validation.values import read_values
+
+
+def read_columns(path, chosen=None, name="V"):
+    x, y, notes = read_function(path, name, chosen, 100)
+    return (x, y), notes
 
 
 @pytest.fixture
@@ -66,9 +71,9 @@ def test_two_columns_stay_two_columns(saved, text):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("0.5 fm\n1.5 pm", "fm in line 1, pm in line 2"),
+        ("0.5 fm 7.5\n1.5 pm 8.5", "fm in line 1, pm in line 2"),
         ("r,V\n0.5,(8.25)\n1.5,(7.25)", "line 2"),
-        ("0.5 fm\n1.5", "none in line 2"),
+        ("0.5 fm,7.5\n1.5,8.5", "none in line 2"),
         ("0.5 1.5\n0.75\n1.0 2.5", "Line 2"),
         ("0.5 1.5\n0.75 2.5\n1.0", "Line 3"),
         ("0.5 1.5\n0.75 NaN", "line 2"),
@@ -78,6 +83,77 @@ def test_two_columns_stay_two_columns(saved, text):
 def test_doubtful_columns_are_refused(saved, text, message):
     with pytest.raises(InputError, match=message):
         read_columns(saved(text))
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "V,R", "V R", "# V R", "v;X", "U,Radius", "U,R (bohr)", "U,r/fm", "U,R_fm", "R,r",
+        "R(r),r", "U(t),t", "r*U,r", "V,z", "V (eV),d (fm)", '"V","R"',
+    ],
+)  # fmt: skip
+def test_titles_say_that_x_comes_second(saved, header):
+    separator = next(mark for mark in ",; " if mark in header)
+    text = f"{header}\n" + "7.5,0.5\n8.5,1.5\n".replace(",", separator)
+    (x, y), notes = read_columns(saved(text))
+    assert (x.texts, y.texts) == (["0.5", "1.5"], ["7.5", "8.5"])
+    assert f"Column {x.title!r} is taken as x, and column {y.title!r} as V." in notes
+
+
+@pytest.mark.parametrize(
+    ("header", "note"),
+    [
+        ("r,R", None),
+        ("R (fm),U", None),
+        ("t,U(t)", None),
+        ("", "Column 1 is taken as x, and column 2 as V."),
+        ("s,U", "Column 's' is taken as x, and column 'U' as V."),
+        ("r,x", "Column 'r' is taken as x, and column 'x' as V."),
+        ("s,r*U", "Column 's' is taken as x, and column 'r*U' as V."),
+    ],
+)
+def test_a_note_names_the_columns_unless_titles_settle_them(saved, header, note):
+    (x, _), notes = read_columns(saved(f"{header}\n0.5,7.5\n1.5,8.5\n"))
+    assert (x.texts, notes) == (["0.5", "1.5"], [note] if note else [])
+
+
+def test_whole_values_of_x_are_not_dropped_as_a_counter(saved):
+    rows = "0 7.5 0.25\n1 8.5 0.75\n2 9.5 0.5\n"
+    (x, y), _ = read_columns(saved("r V dV\n" + rows))
+    assert (x.title, y.title) == ("r", "V")
+    with pytest.raises(InputError, match=r"columns = \[1, 2\]"):
+        read_columns(saved("r U dU\n" + rows))
+    assert read_columns(saved(rows))[1] == ["Column 2 is taken as x, and column 3 as V."]
+
+
+WIDE = "region,V (eV),slope,r (fm)\ncore,7.5,nan,0.5\ntail,8.5,0.25,1.5\n"
+
+
+@pytest.mark.parametrize("chosen", [[4, 2], ["4", "2"], ["r (fm)", "V (eV)"], ["r", 2], ["R", "V"]])
+def test_columns_are_chosen_by_number_or_title(saved, chosen):
+    (x, y), notes = read_columns(saved(WIDE), chosen)
+    assert (x.texts, y.texts, notes) == (["0.5", "1.5"], ["7.5", "8.5"], [])
+
+
+@pytest.mark.parametrize(
+    ("chosen", "message"),
+    [
+        ([0, 2], "no column 0"),
+        ([4, 5], "no column 5"),
+        (["x", "V"], "no column 'x'. Its columns are 'region'"),
+        ([4, "r"], "twice"),
+        ([4, 1], "'core' .line 2. is not a real number"),
+    ],
+)
+def test_a_bad_choice_of_columns_is_refused(saved, chosen, message):
+    with pytest.raises(InputError, match=message):
+        read_columns(saved(WIDE), chosen)
+
+
+@pytest.mark.parametrize("header", ["R,r", "R(r),r", "r*V,r", "r^2,r", "V,R", "x(t),t"])
+def test_the_points_are_those_titled_x(saved, header):
+    points, notes = read_points(saved(f"{header}\n7.5,0.5\n8.5,1.5\n"))
+    assert (points.texts, notes) == (["0.5", "1.5"], [])
 
 
 def test_a_file_past_the_limit_is_refused_before_a_line_is_parsed(saved, monkeypatch):

@@ -18,6 +18,7 @@ from spps_mp import AtomProblem, BesselProblem, InputError, NotReachedError
 from spps_mp.cli.main import main
 from spps_mp.tables import bulk
 from spps_mp.tables.bulk import BulkTable, tabulate
+from spps_mp.tables.folder import TableFolder
 from spps_mp.tables.json_format import read_tables
 from spps_mp.tables.task import perform, perform_elsewhere
 
@@ -142,6 +143,59 @@ def test_an_edited_problem_is_solved_anew(tmp_path, folder):
     (tmp_path / "string.toml").write_text(STRING.replace("c = 0", "c = 5"))
     assert "earlier run" not in table("--vary", "a=1").stderr
     assert_string(read_tables(folder / "table.json")[0], 1, 5)
+
+
+def test_a_table_is_extended_in_place_and_a_different_one_is_kept(folder):
+    table("--vary", "a=1", "--latex")
+    assert "Warning" not in table("--vary", "a=1,2", "--latex").stderr
+    for number, change in enumerate([("--vary", "a=3"), ("--vary", "a=3", "--digits", "5")], 1):
+        before = contents(folder)
+        result = table(*change)
+        assert result.exit_code == 0 and f"kept in out/earlier/{number}." in result.stderr
+        assert contents(folder / "earlier" / str(number)) == before != contents(folder)
+
+
+def test_a_users_own_file_in_the_folder_is_kept(folder):
+    folder.mkdir()
+    (folder / "table.csv").write_text("mine")
+    assert table("--vary", "a=1").exit_code == 0
+    assert contents(folder / "earlier" / "1") == {"table.csv": b"mine"}
+
+
+def test_a_second_run_at_once_is_refused(folder):
+    command = [sys.executable, "-m", "spps_mp", *LONG, "-o", str(folder)]
+    with TableFolder(folder).reserved([]):
+        result = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    assert result.returncode == 2 and "Another run is writing" in result.stderr
+    assert not contents(folder)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "shifts"),
+    [
+        ("--set tables.V=data/three.csv --vary a=1", [3]),
+        ("--set a=1 --vary tables.V=data/three.csv,{file='data/wide.csv',columns=[1,3]}", [3, 5]),
+        ("--rows data/rows.csv", [3]),
+    ],
+)
+def test_a_table_of_points_is_set_or_varied(tmp_path, folder, arguments, shifts):
+    keys = 'kind = "bessel"\nl = 0\nq = "V(x)"\n[tables]\nV = "absent.dat"\n'
+    (tmp_path / "string.toml").write_text(keys)
+    (tmp_path / "data").mkdir()
+    (tmp_path / "data/three.csv").write_text("x,V\n0,3\n2,3\n")
+    (tmp_path / "data/wide.csv").write_text("x,V,W\n0,4,5\n2,4,5\n")
+    (tmp_path / "data/rows.csv").write_text("a,tables.V\n1,three.csv\n")
+    assert table(*arguments.split(), "--jobs", "1").exit_code == 0
+    for spectrum, shift in zip(read_tables(folder / "table.json"), shifts, strict=True):
+        assert_string(spectrum, 1, shift)
+
+
+def test_an_edited_table_of_points_makes_another_task(tmp_path):
+    names = set()
+    for value in (3, 4):
+        (tmp_path / "v.csv").write_text(f"x,V\n0,{value}\n2,{value}\n")
+        names.add(task(fixed={"q": "V(x)"}, vary={"tables.V": [tmp_path / "v.csv"]}).name)
+    assert len(names) == 2
 
 
 def task(problem="boyd", fixed=(), vary=(("a", "1"),), certify=False, **request):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from spps_mp import InputError
+from spps_mp import InputError, SppsWarning
 from spps_mp.tables.combinations import combinations
 from spps_mp.tables.rows_file import read_rows
 
@@ -145,3 +145,8 @@ def test_the_mass_of_a_nucleus_is_in_u(tmp_path):
     (tmp_path / "rows.csv").write_text("Z,nuclear_mass (u)\n8,15.99\n")
     rows = read_rows(tmp_path / "rows.csv", [*KNOWN, "nuclear_mass"])
     assert rows == [{"Z": "8", "nuclear_mass": "15.99"}]
+
+
+def test_a_letter_in_the_other_case_is_noted(tmp_path):
+    with pytest.warns(SppsWarning, match="'Q' is taken as the key or parameter q"):
+        assert read(tmp_path, "Z,Q\n8,2\n") == [{"Z": "8", "q": "2"}]
