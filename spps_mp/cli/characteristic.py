@@ -47,8 +47,8 @@ def command(
     derive has the exact function, that is drawn too.
     """
     from ..api import characteristic
+    from ..plots.characteristic import draw_characteristic
     from ..support.plotting import figure_bytes
-    from ..tables.characteristic_plot import draw_characteristic
     from ..tables.solutions import characteristic_table
 
     format_name = format_name or ("text" if values and output is None else None)

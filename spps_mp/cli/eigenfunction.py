@@ -47,8 +47,9 @@ def command(
     Without a grid, the points run evenly from end to end, or to where the function has died away.
     """
     from ..api import eigenfunction
+    from ..plots.functions import draw
     from ..support.plotting import figure_bytes
-    from ..tables.eigenfunctions import default_grid, draw, tabulated
+    from ..tables.eigenfunctions import default_grid, tabulated
 
     plot, format_name, output, digits = wanted(plot, format_name, output, digits)
     problem = load_problem(source, assignments)

@@ -32,6 +32,6 @@ from .pictures import digits_option, plot_option
 def command(log: bool, **options: Any) -> None:
     """The energies and one-photon rates of an atom's lines."""
     from ..observables.transitions import lines
-    from ..tables.measurements import draw_lines
+    from ..plots.measurements import draw_lines
 
     measure(lines, partial(draw_lines, logarithmic=log), **options)

@@ -33,8 +33,8 @@ def command(
 ) -> None:
     """Phase shifts of a problem on the half line, against free or point-Coulomb waves."""
     from ..observables.scattering import phase
+    from ..plots.measurements import draw_phases
     from ..tables.eigenfunctions import spaced
-    from ..tables.measurements import draw_phases
 
     if span is not None:
         count = limits.whole_number("The N of --range", span[2], 2, limits.MAX_COUNT)

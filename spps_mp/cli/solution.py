@@ -38,8 +38,9 @@ def command(
     coefficients of the series on the mesh.
     """
     from ..api import regular_solution
+    from ..plots.functions import draw
     from ..support.plotting import figure_bytes
-    from ..tables.eigenfunctions import default_grid, draw
+    from ..tables.eigenfunctions import default_grid
     from ..tables.solutions import lambda_text, solution_table
 
     plot, format_name, output, digits = wanted(plot, format_name, output, digits)

@@ -1,30 +1,20 @@
-"""Eigenfunctions, and other solutions, on a grid: as text, CSV or JSON, or as a plot."""
-
-from __future__ import annotations
+"""Eigenfunctions, and other solutions, on a grid: as text, CSV or JSON."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import mpmath
-import numpy as np
 
 from ..expressions.evaluation import approximate, value_of
 from ..functions.function import Eigenfunction, Function, point_of
 from ..problems.base import Problem
 from ..results import Estimate, Spectrum
-from ..support.plotting import new_figure
 from ..support.precision import bits_for, to_mpmath, working_precision
 from ..support.rounding import as_complex, rounded
 from ..support.tabular import Column, Table, comments, json_text, summary
 from .document import Document, document
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-_PLOTTED_POINTS = 300, 3000
-_SPELLED = {"du_dx": "du/dx", "p_du_dx": "p du/dx"}
 
 
 def _titled(name: str, unit: str, function: Function) -> str:
@@ -32,7 +22,7 @@ def _titled(name: str, unit: str, function: Function) -> str:
     return f"{name}[{unit}]" if function.problem.kind == "atom" and unit else name
 
 
-def _unit(function: Function) -> str:
+def unit_of_values(function: Function) -> str:
     return "bohr^-1/2" if isinstance(function, Eigenfunction) else ""
 
 
@@ -44,7 +34,7 @@ def cells(estimate: Estimate, digits: int, is_complex: bool) -> list[str]:
     return [number.re, *[number.im] * is_complex, number.error]
 
 
-def _abscissa(x: Any, function: Function) -> str:
+def abscissa(x: Any, function: Function) -> str:
     with working_precision(bits_for(function.digits) + 64):
         return str(
             mpmath.nstr(to_mpmath(value_of(point_of(function.problem, x))), function.digits + 6)
@@ -54,7 +44,7 @@ def _abscissa(x: Any, function: Function) -> str:
 def on_grid(functions: Sequence[Function], grid: Sequence[Any]) -> Document:
     """`columns`, and the `errors` of each component."""
     first, errors = functions[0], {}
-    columns = {_titled("x", "bohr", first): [_abscissa(x, first) for x in grid]}
+    columns = {_titled("x", "bohr", first): [abscissa(x, first) for x in grid]}
     for function in functions:
         is_complex, pairs = function._is_complex, function.estimates(grid)
         for k, component in enumerate(function.components):
@@ -63,7 +53,7 @@ def on_grid(functions: Sequence[Function], grid: Sequence[Any]) -> Document:
                 *(cells(pair[k], function.digits, is_complex) for pair in pairs), strict=True
             )
             for suffix, part in zip(("_re", "_im") if is_complex else ("",), parts, strict=True):
-                columns[_titled(name + suffix, _unit(function), function)] = list(part)
+                columns[_titled(name + suffix, unit_of_values(function), function)] = list(part)
     return {"columns": columns, "errors": errors}
 
 
@@ -124,52 +114,3 @@ def spaced(low: str, high: str, points: int, logarithmic: bool) -> list[str]:
     if logarithmic:
         return [f"({low})*(({high})/({low}))^({k}/{last})" for k in range(points)]
     return [f"({low}) + (({high}) - ({low}))*{k}/{last}" for k in range(points)]
-
-
-def _plotted_points(function: Function) -> int:
-    """Enough for each turn of a function, within a limit."""
-    spans = (span for span in function._outline() if span.strip.leg.length is not None)
-    turns = sum(float(span.phase[-1] - span.growth[-1]) for span in spans)
-    return int(np.clip(4 * turns, *_PLOTTED_POINTS))
-
-
-def draw(
-    functions: Sequence[Function],
-    grid: Sequence[Any] | None = None,
-    logarithmic: bool = False,
-    title: str = "",
-) -> Figure:
-    """One panel for each component. An imaginary part is dashed."""
-    first = functions[0]
-    grid = grid or default_grid(functions, max(_plotted_points(each) for each in functions))
-    xs = np.array([float(_abscissa(x, first)) for x in grid])
-    order, figure = xs.argsort(), new_figure(6.4, 5.2)
-    panels = figure.subplots(2, 1, sharex=True)
-    tables = [np.array([[e.value for e in pair] for pair in f.estimates(grid)]) for f in functions]
-    is_atom, unit = first.problem.kind == "atom", " (bohr$^{-1/2}$)" if _unit(first) else ""
-    for k, (axes, component) in enumerate(zip(panels, first.components, strict=True)):
-        columns, factor = in_floats(np.array([table[order, k] for table in tables]))
-        for number, (function, column) in enumerate(zip(functions, columns, strict=True)):
-            name, style = function._name, {"color": f"C{number % 10}"}
-            label = f"Re {name}" if function._is_complex else name
-            axes.plot(xs[order], column.real, label=label, **style)
-            if function._is_complex:
-                axes.plot(xs[order], column.imag, "--", label=f"Im {name}", **style)
-        axes.set_ylabel(_SPELLED.get(component, component) + factor + is_atom * unit)
-        axes.axhline(0, color="0.7", linewidth=0.6, zorder=0)
-    panels[0].set_title(title)
-    panels[1].set(xlabel="x" + is_atom * " (bohr)", xscale="log" if logarithmic else "linear")
-    handles, labels = panels[0].get_legend_handles_labels()
-    if handles:
-        heading = None if not first._name else "State" if is_atom else "Index"
-        figure.legend(handles, labels, loc="outside right upper", title=heading)
-    return figure
-
-
-def in_floats(values: Any) -> tuple[Any, str]:
-    """An array of mpmath numbers, and for a label the power of ten that brought them in range."""
-    largest = max((abs(value) for value in values.flat if mpmath.isfinite(value)), default=0)
-    exponent = int(mpmath.log10(largest)) if largest else 0
-    if abs(exponent) < 100:
-        return values.astype(complex), ""
-    return (values / mpmath.mpf(10) ** exponent).astype(complex), f" / $10^{{{exponent}}}$"

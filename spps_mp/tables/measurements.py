@@ -1,24 +1,16 @@
-"""Lines, integrals and phase shifts: in the four formats, or as a plot."""
-
-from __future__ import annotations
+"""Lines, integrals and phase shifts in the four formats."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
+from typing import Any
 
 from .. import __version__
 from ..errors import unknown
-from ..observables.measurements import Line, Measurements, Phase
-from ..support.plotting import new_figure
+from ..observables.measurements import Measurements
 from ..support.tabular import Column, Table
 from ..support.tabular.column import Kind
 from . import columns
 from .csv_format import described
 from .document import _SPARE_FIGURES, FORMAT, Document, plain
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _CONVENTIONS = {
     "lines": "The rate is in 1/s: one particle emits one photon, with retardation, summed over "
@@ -33,7 +25,6 @@ _KINDS: dict[str, Kind] = {
     **dict.fromkeys(("line", "left", "right", "weight"), "setting"),
     **dict.fromkeys(("rate", "value", "phase"), "value"),
 }
-_LABELLED_LINES = 12
 
 
 def _fields(result: Measurements[Any], for_reading: bool) -> Document:
@@ -81,44 +72,3 @@ def render_measurements(result: Measurements[Any], format_name: str) -> str:
             titled = [_typeset(name, fields["settings"]) for name in rows[0]]
             return replace(table, columns=titled).latex()
     raise unknown("format", format_name, ("text", "json", "csv", "latex"))
-
-
-def _energy_label(result: Measurements[Any]) -> str:
-    return f"Energy ({result.settings['unit']})" if "unit" in result.settings else "Energy"
-
-
-def draw_lines(result: Measurements[Line], logarithmic: bool = False) -> Figure:
-    """A stick for each line, as high as its rate. The strongest are named."""
-    figure = new_figure()
-    axes = figure.subplots()
-    sticks = [(float(row.rate.value), float(row.energy.value), row.line) for row in result.rows]
-    sticks = sorted(
-        (each for each, row in zip(sticks, result.rows, strict=True) if each[0] > row.rate.error),
-        reverse=True,
-    )
-    for number, (rate, energy, name) in enumerate(sticks):
-        is_named = number < _LABELLED_LINES
-        colour = f"C{number % 10}" if is_named else "0.6"
-        axes.vlines(energy, sticks[-1][0] / 10, rate, color=colour, linewidth=1)
-        axes.plot(
-            energy, rate, "os"[number >= 10], color=colour, markersize=4, label=name * is_named
-        )
-    axes.set(xlabel=_energy_label(result), ylabel="Rate (1/s)")
-    if sticks:
-        axes.set(xscale="log" if logarithmic else "linear", yscale="log")
-        axes.set_ylim(bottom=sticks[-1][0] / 10)
-        figure.legend(loc="outside right upper", title="Line")
-    return figure
-
-
-def draw_phases(result: Measurements[Phase], logarithmic: bool = False) -> Figure:
-    """The curve is broken where the shift wraps round by π."""
-    energies, shifts = np.array(sorted((float(e), float(p.value)) for e, p in result.rows)).T
-    wraps = np.flatnonzero(abs(np.diff(shifts)) > np.pi / 2) + 1
-    figure = new_figure()
-    axes = figure.subplots()
-    axes.plot(*(np.insert(each, wraps, np.nan) for each in (energies, shifts)), ".-")
-    axes.axhline(0, color="0.7", linewidth=0.6, zorder=0)
-    axes.set(xlabel=_energy_label(result), ylabel="Phase shift (rad)")
-    axes.set_xscale("log" if logarithmic else "linear")
-    return figure

@@ -9,7 +9,7 @@ from click.testing import CliRunner
 
 from spps_mp import BesselProblem
 from spps_mp.cli.main import main
-from spps_mp.tables import characteristic_plot
+from spps_mp.plots import characteristic as characteristic_plot
 
 FREE = "boyd", "--set", "q=0"
 

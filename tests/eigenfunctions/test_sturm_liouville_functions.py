@@ -10,7 +10,7 @@ from mpmath import mp, mpf
 
 from spps_mp import InputError, SturmLiouvilleProblem, eigenfunction, radial_integral
 from spps_mp.cli.main import main
-from spps_mp.tables.eigenfunctions import draw
+from spps_mp.plots.functions import draw
 
 DIGITS = 10
 LEGENDRE = SturmLiouvilleProblem(interval=[-1, 1], p="1 - x^2")

@@ -17,7 +17,7 @@ from ..results import Eigenvalue
 from ..support import progress
 from ..support.plotting import new_figure
 from ..support.precision import Ball, bits_for, log_size, to_ball, to_mpmath, working_precision
-from .eigenfunctions import in_floats
+from .functions import in_floats
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -1,0 +1,1 @@
+"""Figures of functions, of Δ, of lines and of phase shifts."""

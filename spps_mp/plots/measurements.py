@@ -1,0 +1,56 @@
+"""Lines and phase shifts against energy."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..observables.measurements import Line, Measurements, Phase
+from ..support.plotting import new_figure
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_LABELLED_LINES = 12
+
+
+def _energy_label(result: Measurements[Any]) -> str:
+    return f"Energy ({result.settings['unit']})" if "unit" in result.settings else "Energy"
+
+
+def draw_lines(result: Measurements[Line], logarithmic: bool = False) -> Figure:
+    """A stick for each line, as high as its rate. The strongest are named."""
+    figure = new_figure()
+    axes = figure.subplots()
+    sticks = [(float(row.rate.value), float(row.energy.value), row.line) for row in result.rows]
+    sticks = sorted(
+        (each for each, row in zip(sticks, result.rows, strict=True) if each[0] > row.rate.error),
+        reverse=True,
+    )
+    for number, (rate, energy, name) in enumerate(sticks):
+        is_named = number < _LABELLED_LINES
+        colour = f"C{number % 10}" if is_named else "0.6"
+        axes.vlines(energy, sticks[-1][0] / 10, rate, color=colour, linewidth=1)
+        axes.plot(
+            energy, rate, "os"[number >= 10], color=colour, markersize=4, label=name * is_named
+        )
+    axes.set(xlabel=_energy_label(result), ylabel="Rate (1/s)")
+    if sticks:
+        axes.set(xscale="log" if logarithmic else "linear", yscale="log")
+        axes.set_ylim(bottom=sticks[-1][0] / 10)
+        figure.legend(loc="outside right upper", title="Line")
+    return figure
+
+
+def draw_phases(result: Measurements[Phase], logarithmic: bool = False) -> Figure:
+    """The curve is broken where the shift wraps round by π."""
+    energies, shifts = np.array(sorted((float(e), float(p.value)) for e, p in result.rows)).T
+    wraps = np.flatnonzero(abs(np.diff(shifts)) > np.pi / 2) + 1
+    figure = new_figure()
+    axes = figure.subplots()
+    axes.plot(*(np.insert(each, wraps, np.nan) for each in (energies, shifts)), ".-")
+    axes.axhline(0, color="0.7", linewidth=0.6, zorder=0)
+    axes.set(xlabel=_energy_label(result), ylabel="Phase shift (rad)")
+    axes.set_xscale("log" if logarithmic else "linear")
+    return figure
