@@ -51,12 +51,14 @@ def command(
     from ..support.plotting import figure_bytes
     from ..tables.solutions import characteristic_table
 
-    format_name = format_name or ("text" if values and output is None else None)
+    if values and output is None:
+        format_name = format_name or "text"
     plot, format_name, output, digits = wanted(plot, format_name, output, digits)
     points = [value for entry in values for value in entry.split(",")]
     if plot is None and (window or imaginary or count is not None or near):
         raise InputError("--window, --imaginary, --count and --near are for --plot FILE.")
-    if (format_name is None) == bool(points):
+    wants_values = format_name is not None
+    if wants_values != bool(points):
         raise InputError("Give --lambda Z for values of Δ, or --plot FILE for a picture.")
     if window and (count is not None or near):
         raise InputError("--window cannot be combined with --count or --near: give one of them.")

@@ -1,7 +1,5 @@
 """`spps-mp derive`: the exact characteristic equation."""
 
-import json
-
 import click
 
 from .options import load_problem, output_options, problem_options
@@ -25,6 +23,7 @@ def command(
 
     from ..exact.account import plain
     from ..exact.derivation import derive
+    from ..support.tabular import json_text
     from ..tables.document import FORMAT
 
     found = derive(problem)
@@ -34,4 +33,4 @@ def command(
         return
     document = {"format": FORMAT, "problem": problem.to_dict(), "form": found.form}
     document |= {"equation": f"{plain(found.equation.lhs)} = 0", **written}
-    emit(json.dumps(document, indent=1), output)
+    emit(json_text(document), output)

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from .. import __version__
-from ..errors import SppsError, unknown
+from ..errors import NotReachedError, SppsError, unknown
 from ..support.inputs import one_command
 from .aborts import OUT_OF_MEMORY
 from .output import plain_warnings, tolerate_narrow_consoles
@@ -61,7 +61,7 @@ class _Commands(click.Group):
         except SppsError as error:
             message, code = f"Error: {error}", error.exit_code
         except MemoryError:
-            message, code = OUT_OF_MEMORY, 3
+            message, code = OUT_OF_MEMORY, NotReachedError.exit_code
         except KeyboardInterrupt as stop:
             message, code = f"Interrupted. {stop}".strip(), INTERRUPTED
         except BrokenPipeError:
@@ -73,7 +73,7 @@ class _Commands(click.Group):
         except Exception as error:
             # Python's own exit code, 1, would tell a script that a value was found wrong.
             message = f"Error: A fault in spps-mp: {error!r}. Please report it with this command."
-            code = 3
+            code = NotReachedError.exit_code
         click.echo(message, err=True)
         raise click.exceptions.Exit(code)
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
 from .options import FORMATS, load_problem
-from .output import emit, progress_bar, say
+from .output import emit, progress_bar, repeat_notes
 from .pictures import wanted
 
 if TYPE_CHECKING:
@@ -41,6 +41,4 @@ def measure(
         emit(figure_bytes(draw(result), plot), plot)
     if format_name is not None:
         emit(render_measurements(result, format_name), output)
-    if format_name != "text" or output is not None:
-        for note in result.notes:
-            say(f"Note: {note}")
+    repeat_notes(result.notes, format_name, output)

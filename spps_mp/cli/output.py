@@ -41,7 +41,8 @@ def _in_ascii(character: str) -> str:
         return _SPELLINGS[character]
     name = unicodedata.name(character, "")
     if name.startswith("GREEK"):
-        return name.split()[-1].lower() if "SMALL" in name else name.split()[-1].title()
+        letter = name.split()[-1]
+        return letter.lower() if "SMALL" in name else letter.title()
     return unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode() or "?"
 
 
@@ -99,12 +100,16 @@ def emit(content: str | bytes, output: str | None = None) -> None:
 
 
 def emit_spectrum(spectrum: Spectrum, format_name: str, output: str | None) -> None:
-    """Write a spectrum. Its notes also go to standard error when nobody would see them."""
     from ..tables.formats import render
 
     emit(render(spectrum, format_name), output)
+    repeat_notes(spectrum.notes, format_name, output)
+
+
+def repeat_notes(notes: Sequence[str], format_name: str | None, output: str | None) -> None:
+    """Say the notes of a result, unless they have just been printed with it as text."""
     if format_name != "text" or output is not None:
-        for note in spectrum.notes:
+        for note in notes:
             say(f"Note: {note}")
 
 

@@ -11,7 +11,7 @@ from .output import check_plot, choose_format
 
 _FORMATS = ("text", "csv", "json")
 _PICTURES = (".png", ".svg", ".pdf")
-_PLOT_DIGITS = 6
+_DIGITS, _PLOT_DIGITS = 30, 6
 
 digits_option = click.option(
     "--digits", type=int, metavar="D", help="[default: 30; 6 for a plot alone]"
@@ -47,5 +47,5 @@ def wanted(
     if plot is not None:
         check_plot(plot)
     if digits is None:
-        digits = 30 if has_values else _PLOT_DIGITS
+        digits = _DIGITS if has_values else _PLOT_DIGITS
     return Wanted(plot, format_name if has_values else None, output, digits)

@@ -22,11 +22,16 @@ from .functions import in_floats
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+# All sizes here are tuned. They decide how a picture looks and what it costs.
 _DIGITS, _ZERO_DIGITS = 5, 10
 _LEAST_SAMPLES, _SAMPLES_PER_ZERO, _MOST_ZEROS = 160, 10, 400
 _PIXELS = 240
 """Across a portrait."""
-_MOST_ON_CIRCLE, _MOST_DIGITS = 512, 60
+_LEAST_ON_CIRCLE, _MOST_ON_CIRCLE, _MOST_DIGITS = 16, 512, 60
+_PROBE_DIGITS, _INNER_CIRCLE = 2, 0.37
+_LEAST_BITS, _MOST_BITS, _VISIBLE_BITS = 64, 4096, 20
+_LINEAR_RANGE = 20
+"""An axis is linear while the largest swing of Δ is at most so many times the smallest."""
 
 Delta = Callable[[Ball], Ball]
 
@@ -42,16 +47,15 @@ def exact_characteristic(problem: Problem) -> Delta | None:
     squares = bessel.regular_solution(shape.family).squares
 
     def delta(lam: Ball) -> Ball:
-        bits = 64
+        bits = _LEAST_BITS
         while True:
             with working_precision(bits):
-                values = {name: constant(c) for name, c in shape.constants.items()} | {
-                    "lambda": lam
-                }
+                values = {name: constant(c) for name, c in shape.constants.items()}
+                values["lambda"] = lam
                 for root, square in squares.items():
                     values[root.name] = balls.either_root(balls.enclosure(square)(values))
                 value = formula(values)
-            if value.rel_accuracy_bits() > 20 or bits > 4096:
+            if value.rel_accuracy_bits() > _VISIBLE_BITS or bits > _MOST_BITS:
                 return value
             bits *= 2
 
@@ -59,12 +63,12 @@ def exact_characteristic(problem: Problem) -> Delta | None:
 
 
 def _point(zero: Eigenvalue) -> complex:
-    """It is real if it may be."""
+    """An imaginary part within the error is dropped."""
     return complex(zero) if abs(zero.value.imag) > zero.error else complex(zero).real
 
 
 def _zeros(problem: Problem, centre: complex, radius: float) -> list[complex]:
-    """Those in a disc."""
+    """The zeros of Δ in a disc."""
     if problem.counts_upward:
         found = solve(
             problem, window=(centre.real - radius, centre.real + radius), digits=_ZERO_DIGITS
@@ -76,12 +80,18 @@ def _zeros(problem: Problem, centre: complex, radius: float) -> list[complex]:
         farthest = max(abs(zero - centre) for zero in zeros)
         if farthest > radius:
             return [zero for zero in zeros if abs(zero - centre) <= radius]
-        count = math.ceil(count * min(4.0, 1.2 * radius / max(farthest, radius / 4))) + 1
+        # Zeros at even distances would fill the disc with `shortfall` times as many.
+        shortfall = radius / max(farthest, radius / 4)
+        count = math.ceil(count * min(4.0, 1.2 * shortfall)) + 1
     raise _too_wide()
 
 
 def _too_wide() -> NotReachedError:
     return NotReachedError("Δ has too many zeros there to draw: take a smaller window.")
+
+
+def _too_varied() -> NotReachedError:
+    return NotReachedError("Δ varies too much there to draw: take a smaller window.")
 
 
 def _sampled(
@@ -120,7 +130,7 @@ def _along_the_axis(
     # Δ spans many orders of magnitude, and its smallest swing must still be seen.
     swings = np.split(abs(values[0]), np.searchsorted(lams, real_zeros))
     least = min(swing.max() for swing in swings[1:-1] or swings if swing.size)
-    if abs(values[0]).max() > 20 * least > 0:
+    if abs(values[0]).max() > _LINEAR_RANGE * least > 0:
         axes.set_yscale("asinh", linear_width=least)
         bottom, top = axes.get_ylim()
         ticks = [y for y in axes.get_yticks() if bottom <= y <= top]
@@ -140,13 +150,14 @@ def _in_disc(problem: Problem, centre: complex, radius: float, options: dict[str
         points = [acb(centre) + acb(2 * turn).exp_pi_i() * (radius * share) for turn in turns]
         return list(map(to_ball, _sampled(problem, list(map(to_mpmath, points)), digits, options)))
 
-    with working_precision(64):
-        probes = [*on_circle(np.arange(8) / 8, 2), *on_circle(np.arange(4) / 4, 2, 0.37)]
+    with working_precision(_LEAST_BITS):
+        probes = on_circle(np.arange(8) / 8, _PROBE_DIGITS)
+        probes += on_circle(np.arange(4) / 4, _PROBE_DIGITS, _INNER_CIRCLE)
     sizes = sorted(map(log_size, probes))
     digits = _DIGITS + math.ceil((sizes[-1] - sizes[0]) / math.log(10))
-    bits, count = bits_for(digits) + 64, 16
+    bits, count = bits_for(digits) + _LEAST_BITS, _LEAST_ON_CIRCLE
     if digits > _MOST_DIGITS:
-        raise _too_wide()
+        raise _too_varied()
     with working_precision(bits):
         values = on_circle(np.arange(count) / count, digits)
         while True:
@@ -154,17 +165,16 @@ def _in_disc(problem: Problem, centre: complex, radius: float, options: dict[str
             if max(map(log_size, series[-3:])) < sizes[-1] - (digits - 1) * math.log(10):
                 break
             if count == _MOST_ON_CIRCLE:
-                raise _too_wide()
+                raise _too_varied()
             between = on_circle((np.arange(count) + 0.5) / count, digits)
-            values, count = (
-                [v for pair in zip(values, between, strict=True) for v in pair],
-                2 * count,
-            )
+            values = [value for pair in zip(values, between, strict=True) for value in pair]
+            count *= 2
         polynomial = acb_poly([term.mid() for term in series])
 
     def delta(lam: Ball) -> Ball:
         with working_precision(bits):
-            return polynomial(((lam - acb(centre)) / radius).mid())
+            value: Ball = polynomial(((lam - acb(centre)) / radius).mid())
+        return value
 
     return delta
 
@@ -181,14 +191,13 @@ def _portrait(
         deltas["Exact"] = exact
     figure = new_figure(1.6 + 4.6 * len(deltas), 4.2)
     panels = figure.subplots(1, len(deltas), sharey=True, squeeze=False)[0]
-    xs, ys = (
-        np.linspace(low.real, high.real, _PIXELS),
-        np.linspace(low.imag, high.imag, _PIXELS // 2),
-    )
+    xs = np.linspace(low.real, high.real, _PIXELS)
+    ys = np.linspace(low.imag, high.imag, _PIXELS // 2)
     for axes, (title, delta) in zip(panels, deltas.items(), strict=True):
         logs = np.array([[complex(acb(delta(acb(x, y))).mid().log()) for x in xs] for y in ys])
         logs = np.nan_to_num(logs)
-        hsv = logs.imag / math.tau % 1, np.full(logs.shape, 0.8), 0.78 + 0.22 * (logs.real % 1)
+        hue, brightness = logs.imag / math.tau % 1, 0.78 + 0.22 * (logs.real % 1)
+        hsv = hue, np.full(logs.shape, 0.8), brightness
         extent = low.real, high.real, low.imag, high.imag
         axes.imshow(hsv_to_rgb(np.dstack(hsv)), origin="lower", extent=extent, aspect="auto")
         axes.plot(np.real(zeros), np.imag(zeros), "wo", markeredgecolor="k", markersize=5)

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _LABELLED_LINES = 12
+_COLOURS = 10
+"""matplotlib has so many, and then repeats them."""
 
 
 def _energy_label(result: Measurements[Any]) -> str:
@@ -23,22 +25,20 @@ def draw_lines(result: Measurements[Line], logarithmic: bool = False) -> Figure:
     """A stick for each line, as high as its rate. The strongest are named."""
     figure = new_figure()
     axes = figure.subplots()
-    sticks = [(float(row.rate.value), float(row.energy.value), row.line) for row in result.rows]
-    sticks = sorted(
-        (each for each, row in zip(sticks, result.rows, strict=True) if each[0] > row.rate.error),
-        reverse=True,
-    )
+    allowed = [row for row in result.rows if float(row.rate.value) > row.rate.error]
+    sticks = [(float(row.rate.value), float(row.energy.value), row.line) for row in allowed]
+    sticks.sort(reverse=True)
+    floor = sticks[-1][0] / 10 if sticks else 0
     for number, (rate, energy, name) in enumerate(sticks):
         is_named = number < _LABELLED_LINES
-        colour = f"C{number % 10}" if is_named else "0.6"
-        axes.vlines(energy, sticks[-1][0] / 10, rate, color=colour, linewidth=1)
-        axes.plot(
-            energy, rate, "os"[number >= 10], color=colour, markersize=4, label=name * is_named
-        )
+        colour = f"C{number}" if is_named else "0.6"
+        axes.vlines(energy, floor, rate, color=colour, linewidth=1)
+        marker = "o" if number < _COLOURS else "s"
+        axes.plot(energy, rate, marker, color=colour, markersize=4, label=name if is_named else "")
     axes.set(xlabel=_energy_label(result), ylabel="Rate (1/s)")
     if sticks:
         axes.set(xscale="log" if logarithmic else "linear", yscale="log")
-        axes.set_ylim(bottom=sticks[-1][0] / 10)
+        axes.set_ylim(bottom=floor)
         figure.legend(loc="outside right upper", title="Line")
     return figure
 
@@ -49,7 +49,7 @@ def draw_phases(result: Measurements[Phase], logarithmic: bool = False) -> Figur
     wraps = np.flatnonzero(abs(np.diff(shifts)) > np.pi / 2) + 1
     figure = new_figure()
     axes = figure.subplots()
-    axes.plot(*(np.insert(each, wraps, np.nan) for each in (energies, shifts)), ".-")
+    axes.plot(np.insert(energies, wraps, np.nan), np.insert(shifts, wraps, np.nan), ".-")
     axes.axhline(0, color="0.7", linewidth=0.6, zorder=0)
     axes.set(xlabel=_energy_label(result), ylabel="Phase shift (rad)")
     axes.set_xscale("log" if logarithmic else "linear")

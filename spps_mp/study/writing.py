@@ -21,6 +21,8 @@ from .reference import scale
 
 _SETTINGS = ("bits", "terms", "points", "rule", "order", "shift_strategy", "shift")
 _ABSENT = "-"
+_DOUBLE_BITS = 53
+_WIDTH = 100
 
 
 def _size(size: MpNumber | None, figures: int = 3) -> str | None:
@@ -39,13 +41,17 @@ def _row(run: Run, measurement: Measurement, truth: Eigenvalue) -> dict[str, Any
     value, error = measurement.value, measurement.error
     # Enough figures to tell the number from its neighbours at this precision.
     figures = math.ceil(run.settings["bits"] * DIGITS_PER_BIT) + 1
-    with working_precision(53):
+    status, re, im = "lost", None, None
+    if value is not None:
+        status, re = "found", mpmath.nstr(value.real, figures)
+        im = mpmath.nstr(value.imag, figures) if value.imag else "0"
+    with working_precision(_DOUBLE_BITS):
         absolute = None if error is None else error * scale(truth)
     return {
         "index": measurement.index,
-        "status": "failed" if run.failure else "lost" if value is None else "found",
-        "re": None if value is None else mpmath.nstr(value.real, figures),
-        "im": None if value is None else mpmath.nstr(value.imag, figures) if value.imag else "0",
+        "status": "failed" if run.failure else status,
+        "re": re,
+        "im": im,
         "absolute_error": _size(absolute),
         "error": _size(error),
         **{part: _size(getattr(measurement, part)) for part in PARTS},
@@ -132,7 +138,7 @@ def _answer(needs: Needs) -> Iterator[str]:
 
 
 def _comments(remarks: Sequence[str]) -> list[str]:
-    wrapper = textwrap.TextWrapper(100, "# ", "#   ", break_on_hyphens=False)
+    wrapper = textwrap.TextWrapper(_WIDTH, "# ", "#   ", break_on_hyphens=False)
     return [line for remark in remarks for line in wrapper.wrap(one_line(remark))]
 
 

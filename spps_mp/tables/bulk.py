@@ -25,7 +25,7 @@ from .folder import CSV, JSON, LATEX, TableFolder
 from .json_format import read_tables
 from .latex_format import to_latex
 from .rows_file import read_rows
-from .task import Failed, Solved, Task, perform, perform_elsewhere, program_identity
+from .task import Failed, RowTask, Solved, perform, perform_elsewhere, program_identity
 from .workers import Lost, run_locally, usable_cores
 
 _MAX_JOBS = 1024
@@ -62,7 +62,7 @@ def tabulate(
 class BulkTable:
     """What varies in each row, the task that computes it, and the results so far by task."""
 
-    rows: list[tuple[Changes, Task]]
+    rows: list[tuple[Changes, RowTask]]
     results: dict[str, Solved | Failed]
     reused: int = 0
 
@@ -91,7 +91,7 @@ class BulkTable:
             changes = dict(sorted((fixed | row).items()))
             own_keys = keys | {"tables": points.read(changed_tables(keys, changes))}
             others = {name: value for name, value in changes.items() if not is_table(name)}
-            tasks.append(Task(own_keys, others, options, certify, program_identity()))
+            tasks.append(RowTask(own_keys, others, options, certify, program_identity()))
         return cls(list(zip(varied, tasks, strict=True)), {})
 
     @contextmanager

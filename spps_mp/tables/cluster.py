@@ -110,7 +110,7 @@ def _result(future: Any) -> Any:
     try:
         return future.result()
     except KilledWorker:
-        return Lost("Every worker that tried it died. If memory ran out, give them more.")
+        return Lost("Every worker that tried it died.")
     except CancelledError as error:
         raise _stopped("The connection to the scheduler was lost, or it was restarted.") from error
     except ImportError as error:

@@ -16,6 +16,12 @@ from ..support.rounding import as_complex, rounded
 from ..support.tabular import Column, Table, comments, json_text, summary
 from .document import Document, document
 
+SPARE_FIGURES = 6
+"""Points, values of λ and series are written with so many more than the digits."""
+_GUARD_BITS = 64
+_REACH_OF_ENDS = 1, 0.1
+"""A default grid runs on to a finite left or right end within this share of its width. Tuned."""
+
 
 def _titled(name: str, unit: str, function: Function) -> str:
     """Only an atom has units of its own."""
@@ -28,17 +34,19 @@ def unit_of_values(function: Function) -> str:
 
 def cells(estimate: Estimate, digits: int, is_complex: bool) -> list[str]:
     """The value up to its last certain figure, in one part or two, and then its error."""
-    if not mpmath.isfinite(estimate.value):
-        return ["-inf" if estimate.value.real < 0 else "inf"] * (1 + is_complex) + ["inf"]
-    number = rounded(*estimate, digits)
-    return [number.re, *[number.im] * is_complex, number.error]
+    if mpmath.isfinite(estimate.value):
+        number = rounded(*estimate, digits)
+        re, im, error = number.re, number.im, number.error
+    else:
+        re = im = "-inf" if estimate.value.real < 0 else "inf"
+        error = "inf"
+    return [re, im, error] if is_complex else [re, error]
 
 
 def abscissa(x: Any, function: Function) -> str:
-    with working_precision(bits_for(function.digits) + 64):
-        return str(
-            mpmath.nstr(to_mpmath(value_of(point_of(function.problem, x))), function.digits + 6)
-        )
+    with working_precision(bits_for(function.digits) + _GUARD_BITS):
+        point = to_mpmath(value_of(point_of(function.problem, x)))
+        return str(mpmath.nstr(point, function.digits + SPARE_FIGURES))
 
 
 def on_grid(functions: Sequence[Function], grid: Sequence[Any]) -> Document:
@@ -49,11 +57,12 @@ def on_grid(functions: Sequence[Function], grid: Sequence[Any]) -> Document:
         is_complex, pairs = function._is_complex, function.estimates(grid)
         for k, component in enumerate(function.components):
             name = f"{component}_{function._name}".rstrip("_")
-            *parts, errors[name] = zip(
-                *(cells(pair[k], function.digits, is_complex) for pair in pairs), strict=True
-            )
-            for suffix, part in zip(("_re", "_im") if is_complex else ("",), parts, strict=True):
-                columns[_titled(name + suffix, unit_of_values(function), function)] = list(part)
+            rows = [cells(pair[k], function.digits, is_complex) for pair in pairs]
+            errors[name] = [row[-1] for row in rows]
+            titles = [f"{name}_re", f"{name}_im"] if is_complex else [name]
+            for part, title in enumerate(titles):
+                titled = _titled(title, unit_of_values(function), function)
+                columns[titled] = [row[part] for row in rows]
     return {"columns": columns, "errors": errors}
 
 
@@ -93,19 +102,19 @@ def default_grid(functions: Sequence[Function], points: int) -> list[str]:
     """
     lows, highs = zip(*(function._visible() for function in functions), strict=True)
     low, high, problem = min(lows), max(highs), functions[0].problem
-    keys, places = problem.to_dict(), 1 - math.floor(math.log10(high - low))
-    ends = keys.get("interval") or ["0", keys.get("a")]
-    first, last = [
-        text
-        if end is not None and abs(approximate(end) - seen) < share * (high - low)
-        else f"{round(seen, places):.12g}"
-        for end, text, seen, share in zip(
-            problem.interval, ends, (low, high), (1, 0.1), strict=True
-        )
-    ]
-    is_open = problem.equation.right.type != "regular" and last == ends[1]
-    stop = points - (is_open and not isinstance(functions[0], Eigenfunction))
-    return spaced(first, last, points, logarithmic=False)[:stop]
+    keys = problem.to_dict()
+    texts = keys.get("interval") or ["0", keys.get("a")]
+    places = 1 - math.floor(math.log10(high - low))
+    limits = []
+    for side, visible in enumerate((low, high)):
+        end, reach = problem.interval[side], _REACH_OF_ENDS[side] * (high - low)
+        is_near = end is not None and abs(approximate(end) - visible) < reach
+        limits.append(texts[side] if is_near else f"{round(visible, places):.12g}")
+    grid = spaced(limits[0], limits[1], points, logarithmic=False)
+    ends_at_singularity = problem.equation.right.type != "regular" and limits[1] == texts[1]
+    if ends_at_singularity and not isinstance(functions[0], Eigenfunction):
+        return grid[:-1]
+    return grid
 
 
 def spaced(low: str, high: str, points: int, logarithmic: bool) -> list[str]:

@@ -10,10 +10,7 @@ from ..results import Estimate, Series, Spectrum
 from ..support.precision import MpNumber
 from ..support.rounding import as_complex
 from .document import Document, document, plain
-from .eigenfunctions import cells, on_grid, written
-
-_SPARE_FIGURES = 6
-"""λ and the series are written with so many more than the digits."""
+from .eigenfunctions import SPARE_FIGURES, cells, on_grid, written
 
 
 def _heading(function: RegularSolution | Characteristic) -> Document:
@@ -24,7 +21,7 @@ def _heading(function: RegularSolution | Characteristic) -> Document:
 
 
 def _parts(value: MpNumber, digits: int) -> dict[str, str]:
-    re, im = (mpmath.nstr(part, digits + _SPARE_FIGURES) for part in (value.real, value.imag))
+    re, im = (mpmath.nstr(part, digits + SPARE_FIGURES) for part in (value.real, value.imag))
     return {"re": re.removesuffix(".0"), "im": im.removesuffix(".0")}
 
 
@@ -64,13 +61,13 @@ def solution_table(function: RegularSolution, grid: Sequence[Any], format_name: 
     """Each value stops at its last certain figure."""
     table, digits = _heading(function), function.digits
     table["lambda"] = _parts(function.value, digits)
-    remarks, values = [f"lambda = {lambda_text(function, digits)}"], on_grid([function], grid)
+    values = on_grid([function], grid)
+    remarks = [f"lambda = {lambda_text(function, digits)}"]
     if function.problem.equation.right.type == "regular" and format_name != "csv":
         table["characteristic"] = delta = _estimate(function.characteristic(), digits)
         remarks.append(f"Delta = {as_complex(delta['re'], delta['im'])}, error {delta['error']}")
-    remarks += _accuracy(
-        table, [e for each in values["errors"].values() for e in each if e != "inf"]
-    )
+    errors = [error for column in values["errors"].values() for error in column if error != "inf"]
+    remarks += _accuracy(table, errors)
     table |= values
     if format_name == "json" and (series := function.series) is not None:
         table["series"] = _series(series, function)

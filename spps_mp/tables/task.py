@@ -44,7 +44,7 @@ def program_identity() -> str:
 
 
 @dataclass(frozen=True)
-class Task:
+class RowTask:
     """Everything that a row's result depends on, as plain data."""
 
     keys: Changes
@@ -59,13 +59,14 @@ class Task:
 
     def seconds(self) -> float:
         """An estimate; 0 for a row that is not valid."""
-        manner = ("certify" * self.certify, self.request["method"], self.request["backend"])
+        command = "certify" if self.certify else ""
+        digits, method, backend = (self.request[name] for name in ("digits", "method", "backend"))
         selection = {name: value for name, value in self.request.items() if name in OPTIONS}
         try:
             request = select(with_changes(self.keys, self.changes), **selection)
         except SppsError:
             return 0
-        return cost.estimate(request, self.request["digits"], *map(str, manner)).seconds
+        return cost.estimate(request, digits, command, str(method), str(backend)).seconds
 
     def save(self, folder: Path, result: Solved) -> None:
         record = {"checksum": _digest([self.name, result]), "result": result}
@@ -80,14 +81,14 @@ class Task:
         return None
 
 
-def perform_elsewhere(task: Task) -> Solved | Failed:
+def perform_elsewhere(task: RowTask) -> Solved | Failed:
     """Runs on another machine, which has its own installation."""
     if task.program != program_identity():
         return Failed("The worker has another version of spps-mp, python-flint or mpmath.")
     return perform(task)
 
 
-def perform(task: Task) -> Solved | Failed:
+def perform(task: RowTask) -> Solved | Failed:
     """Runs in a worker. Whatever goes wrong is the failure of this row alone."""
     try:
         method = api.certify if task.certify else api.solve
