@@ -20,6 +20,7 @@ from ..expression import (
     X,
     add,
     multiply,
+    sqrt,
 )
 from ..expression import rewritten as rewritten
 from ..interpreter import _operands
@@ -97,20 +98,6 @@ def canonical(expr: Expr) -> Expr:
     return add(*sorted(terms, key=repr))
 
 
-def poles(expr: Expr) -> tuple[dict[int, Expr], Expr]:
-    """The constants c_n of the terms c_n/x^n that a sum plainly has, and the rest of it."""
-    found: dict[int, Expr] = {}
-    rest: Expr = ZERO
-    for powers, factor in expanded(expr).items():
-        others = multiply(factor, *(base**n for base, n in powers if base != X))
-        n = dict(powers).get(X, 0)
-        if n < 0 and others.is_constant:
-            found[-n] = found.get(-n, ZERO) + others
-        else:
-            rest += others * X**n
-    return found, rest
-
-
 @lru_cache(maxsize=4096)
 def tidied(expr: Expr) -> Expr:
     """After a shift of x: constants that cancel do so exactly, as in cos(π/2 - x) = sin(x)."""
@@ -141,6 +128,8 @@ _SLOPES: dict[str, Callable[[Expr], Expr]] = {
     "cosh": lambda z: Call("sinh", z),
     "tanh": lambda z: Call("cosh", z) ** -2,
     "atan": lambda z: 1 / (1 + z**2),
+    "asinh": lambda z: 1 / sqrt(1 + z**2),
+    "erf": lambda z: 2 * Call("exp", -(z**2)) / sqrt(PI),
 }
 
 
@@ -160,6 +149,8 @@ def derivative(expr: Expr) -> Expr | None:
             )
         case Power(base, exponent) if exponent.is_constant:
             return exponent * base ** (exponent - 1) * slopes[0]
+        case Power(base, exponent):
+            return expr * (slopes[1] * Call("log", base) + exponent * slopes[0] / base)
         case Call(name, argument) if name in _SLOPES:
             return _SLOPES[name](argument) * slopes[0]
     return None

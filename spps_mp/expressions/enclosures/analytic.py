@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 from flint import acb, acb_series, arb, ctx
 
-from ...support.precision import Ball
+from ...support.number_types import Ball
 from ...support.undecided import Undecided
 from .. import fermi
 from ..evaluation import constant

@@ -3,14 +3,28 @@
 from collections.abc import Iterator, Sequence
 from functools import reduce
 
-from ...support.precision import Ball
+from ...support.number_types import Ball
 from ...support.undecided import Undecided, shown
 from ..evaluation import constant
-from ..expression import ONE, ZERO, Call, Expr, Piecewise, Power, Product, Sum, X, add, substituted
+from ..expression import (
+    ONE,
+    ZERO,
+    Call,
+    Expr,
+    Piecewise,
+    Power,
+    Product,
+    Sum,
+    X,
+    add,
+    rewritten,
+    substituted,
+)
 from . import algebra
 from .analytic import NotAnalytic
-from .asymptotics import Tail, tails
+from .asymptotics import tails
 from .stretches import smooth_form
+from .tails import Tail
 
 _HALVINGS = (0, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 256)
 
@@ -48,7 +62,7 @@ class Chart:
             k = len(inside) if self.side > 0 else len(node.edges) - len(inside)
             return self.outermost(node.values[k])
 
-        return algebra.rewritten(expr, rule)
+        return rewritten(expr, rule)
 
     def _is_inside(self, edge: Expr) -> bool:
         distance = self.distance(constant(edge))

@@ -12,7 +12,7 @@ from itertools import accumulate
 
 from flint import arb, ctx
 
-from ...support.precision import Ball
+from ...support.number_types import Ball
 from .. import fermi
 from ..evaluation import constant
 from ..expression import Expr, Piecewise, rational

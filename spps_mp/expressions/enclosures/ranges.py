@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from flint import acb, acb_series, arb, ctx
 
-from ...support.precision import Ball
+from ...support.number_types import Ball
 from ..evaluation import constant
 from ..expression import Expr, Piecewise, rational
 from ..interpreter import Interpreter
