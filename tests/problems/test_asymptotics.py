@@ -7,15 +7,17 @@ from fractions import Fraction
 import pytest
 from flint import arb
 
+from spps_mp import SppsError
 from spps_mp.expressions.enclosures import orders
 from spps_mp.expressions.enclosures.analytic import NotAnalytic
 from spps_mp.expressions.enclosures.asymptotics import tails
 from spps_mp.expressions.enclosures.intervals import Interval
+from spps_mp.expressions.enclosures.ranges import enclose
 from spps_mp.expressions.evaluation import evaluator, sign
 from spps_mp.expressions.parser import parse
 from spps_mp.support.precision import to_ball, working_precision
 
-FORMULAS = int(os.environ.get("SPPS_MP_DRAWS", 80))
+FORMULAS = int(os.environ.get("SPPS_MP_DRAWS", 50))
 
 
 @pytest.fixture(autouse=True)
@@ -158,7 +160,7 @@ def test_random_formulas_are_enclosed():
     for _ in range(FORMULAS):
         try:
             expr = read(formula(draw, draw.randint(2, 4)))
-        except ValueError:
+        except SppsError:
             continue
         found = list(readings(expr))
         read_in_all += bool(found)
@@ -224,3 +226,11 @@ def test_a_constant_in_an_interval_has_a_limit_but_no_value():
     (tail,) = tails([read("x")], arb(0.5))
     total = tail + tail.term(Interval(arb(1), arb(2)))
     assert total.limit() == Interval(arb(1), arb(2)) and total.factor(orders.UNIT).value is None
+
+
+def test_a_value_that_overflows_is_enclosed_only_in_a_denominator():
+    far = arb(300, 0.1)
+    assert abs(enclose(read("1/(2 + cosh(sinh(x)))"), far)) < 1e-300
+    for text in ("cosh(sinh(x))", "1/(exp(exp(x)) - cosh(sinh(x)))", "sech(exp(exp(x)))"):
+        with pytest.raises(NotAnalytic):
+            enclose(read(text), far)

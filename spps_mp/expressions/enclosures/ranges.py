@@ -18,9 +18,15 @@ from . import algebra
 from .analytic import NotAnalytic, apply, box
 from .intervals import Interval, pieces
 
+_HUGE = arb(2**60)
+"""FLINT gives no lower bound on the exponential of a number far beyond this."""
+
 
 class _Range(NamedTuple):
-    """The values lie in a ball, and least ≤ |value| ≤ most. Both bounds are exact."""
+    """The values lie in a ball, and least ≤ |value| ≤ most. Both bounds are exact.
+
+    `most` and the ball are infinite for a value that overflows, as cosh(sinh(x)) does in a sech.
+    """
 
     ball: Ball
     least: Ball
@@ -36,7 +42,7 @@ def enclose_each(exprs: Sequence[Expr], region: Ball) -> list[Ball]:
     """The same for several expressions, whose common parts are bounded once."""
     ctx.cap = 1
     ranges = _Ranges(region)
-    return [ranges(expr).ball for expr in exprs]
+    return [_of_ball(ranges(expr).ball).ball for expr in exprs]
 
 
 def _of_ball(ball: Ball) -> _Range:
@@ -52,16 +58,17 @@ def _of_constant(expr: Expr, _bits: int) -> _Range:
 
 def _tightest(ball: Ball, least: Ball, most: Ball) -> _Range:
     """What both the ball and the bounds on the modulus allow."""
-    if not (least.is_finite() and most.is_finite()):
-        raise NotAnalytic
-    least, most = max(least.lower(), arb(0)), most.upper()
+    least = least.lower() if least > 0 else arb(0)
+    if not most.is_finite():
+        return _Range(acb(arb.nan(), arb.nan()), least, arb.pos_inf())
+    most = most.upper()
     if not (size := ball.abs_upper()) < 2 * most:
         return _Range(box(most), least, most)
     return _Range(ball, max(least, ball.abs_lower()), min(most, size))
 
 
 def _sum(left: _Range, right: _Range) -> _Range:
-    least = max((left.least - right.most).lower(), (right.least - left.most).lower())
+    least = left.least - right.most if left.least > right.most else right.least - left.most
     return _tightest(left.ball + right.ball, least, left.most + right.most)
 
 
@@ -83,10 +90,13 @@ def _whole_power(base: _Range, n: int) -> _Range:
 
 
 def _function(name: str, z: _Range) -> _Range:
+    if not z.most.is_finite():
+        raise NotAnalytic
     if name == "exp":
-        return _tightest(z.ball.exp(), z.ball.real.lower().exp(), z.ball.real.upper().exp())
+        least = min(z.ball.real.lower(), _HUGE).exp()
+        return _tightest(z.ball.exp(), least, z.ball.real.upper().exp())
     if name in ("sinh", "cosh"):
-        least = max(z.ball.real.abs_lower().sinh().lower(), arb(0))
+        least = min(z.ball.real.abs_lower(), _HUGE).sinh()
         return _tightest(getattr(z.ball, name)(), least, z.ball.real.abs_upper().cosh())
     return _of_ball(apply(name, acb_series([z.ball], prec=1))[0])
 
