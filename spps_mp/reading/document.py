@@ -12,9 +12,9 @@ from ..errors import InputError
 from ..support.encoding import decode, read_bytes
 from .binary import binary_content
 from .lines import Line, clean_lines, listed, plain_text
-from .splitting import Row, split_lines
+from .splitting import SplitLine, split_lines
 from .structured import json_content, structured_table
-from .table import Table, stacked, upright
+from .table import FoundTable, stacked, upright
 from .text import find_tables
 
 MAX_BYTES = 50_000_000
@@ -26,14 +26,14 @@ _CONTEXT = 200
 
 @dataclass(frozen=True)
 class Document:
-    tables: list[Table]
+    tables: list[FoundTable]
     lines: Sequence[Line] = ()
     """Of a text, the lines that say anything."""
     first: int = 1
     """The line at which reading was to begin."""
     notes: Sequence[str] = ()
 
-    def take(self, parts: Sequence[Table]) -> tuple[Table, list[str]]:
+    def take(self, parts: Sequence[FoundTable]) -> tuple[FoundTable, list[str]]:
         """These tables as one, and notes that name every line outside them."""
         for part in parts:
             if part.flaw:
@@ -132,7 +132,7 @@ def _part(text: str, lines: tuple[int, int | None] | None, after: str | None) ->
     raise InputError(f"No line holds {after!r}: give --after some words above the table.")
 
 
-def _rows(text: str, most: int, decimal: str | None, first: int, last: int) -> list[Row]:
+def _rows(text: str, most: int, decimal: str | None, first: int, last: int) -> list[SplitLine]:
     top = max(1, first - _CONTEXT)
     if top > 1 or last <= text.rstrip("\n").count("\n"):
         text = "\n".join(text.split("\n", last)[top - 1 : last])

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from .lines import FRACTIONAL, Line
-from .numbers import Number, parse_number
-from .splitting import SPACES, Row, split
-from .table import Cell, Column, counts
+from .numbers import Numeral, parse_number
+from .splitting import SPACES, SplitLine, split
+from .table import Cell, FoundColumn, counts
 from .titles import NAMES, VALUES, role_of, subject_of
 from .units import is_unit
 
@@ -23,7 +23,7 @@ class _Candidate(NamedTuple):
 
 
 def find_header(
-    above: Sequence[Line], rows: Sequence[Row], columns: Sequence[Column]
+    above: Sequence[Line], rows: Sequence[SplitLine], columns: Sequence[FoundColumn]
 ) -> tuple[list[str], list[int]]:
     """The titles, with the units below them, and the lines that they stand on."""
     above, separator = above[-_LINES_SEARCHED:], rows[0].separator
@@ -57,7 +57,9 @@ def _with_units(titles: Sequence[str], units: Sequence[str]) -> list[str]:
     return [f"{a} ({b.strip('()[]')})" if b else a for a, b in zip(titles, units, strict=True)]
 
 
-def _candidate(line: Line, rows: Sequence[Row], columns: Sequence[Column]) -> _Candidate | None:
+def _candidate(
+    line: Line, rows: Sequence[SplitLine], columns: Sequence[FoundColumn]
+) -> _Candidate | None:
     if "=" in line.text or FRACTIONAL.search(line.text) or len(line.text) > 10**4:
         return None
     if _is_title(line.text, columns):
@@ -74,7 +76,7 @@ def _candidate(line: Line, rows: Sequence[Row], columns: Sequence[Column]) -> _C
     return None
 
 
-def _is_title(text: str, columns: Sequence[Column]) -> bool:
+def _is_title(text: str, columns: Sequence[FoundColumn]) -> bool:
     """Such as "Final energy levels" names the table, though it has a word for each column."""
     words = re.sub(r"[(\[].*?[)\]]", "", text).strip(" :").split()
     is_worded = all(word.isalpha() and len(word) > 1 for word in words)
@@ -89,7 +91,9 @@ def _is_title(text: str, columns: Sequence[Column]) -> bool:
     return (is_named and "  " not in text.strip()) or (len(words) == 1 and bool(subject_of(text)))
 
 
-def _ways(line: Line, rows: Sequence[Row], columns: Sequence[Column]) -> Iterator[list[str]]:
+def _ways(
+    line: Line, rows: Sequence[SplitLine], columns: Sequence[FoundColumn]
+) -> Iterator[list[str]]:
     """The ways to give the words of a line to the columns, the surest first."""
     separator, most = rows[0].separator, len(columns)
     least = max((each.position + 1 for each in columns if each.numbers), default=1)
@@ -113,7 +117,7 @@ def _ways(line: Line, rows: Sequence[Row], columns: Sequence[Column]) -> Iterato
         yield ["", *words]  # pandas and R print no title above the row numbers.
 
 
-def _by_position(line: Line, row: Row) -> list[str]:
+def _by_position(line: Line, row: SplitLine) -> list[str]:
     """Each word belongs to the column that it stands over, or nearest to."""
     spans = [found.span() for found in re.finditer(r"(?:\( +|[^\s|])+", row.line.text.expandtabs())]
     if len(spans) != len(row.cells):
@@ -126,7 +130,7 @@ def _by_position(line: Line, row: Row) -> list[str]:
     return titles
 
 
-def _fits(titles: Sequence[str], columns: Sequence[Column]) -> bool:
+def _fits(titles: Sequence[str], columns: Sequence[FoundColumn]) -> bool:
     """Whether these are titles, and not a sentence that happens to stand over the columns."""
     titled = [(role_of(title), each) for title, each in zip(titles, columns, strict=False) if title]
     if not any(role in VALUES and each.is_fractional for role, each in titled):
@@ -136,7 +140,7 @@ def _fits(titles: Sequence[str], columns: Sequence[Column]) -> bool:
     )
 
 
-def inline_titles(columns: Sequence[Column]) -> tuple[list[str], list[int]]:
+def inline_titles(columns: Sequence[FoundColumn]) -> tuple[list[str], list[int]]:
     """In rows such as "n = 1  E = -0.5", words name the cell after them. Also where words stand."""
     titles, spent, words = [""] * len(columns), [], list[str]()
     for each in columns:
@@ -161,4 +165,4 @@ def inline_titles(columns: Sequence[Column]) -> tuple[list[str], list[int]]:
 
 
 def _is_word(cell: Cell) -> bool:
-    return not isinstance(cell, Number) and bool(cell)
+    return not isinstance(cell, Numeral) and bool(cell)

@@ -13,7 +13,8 @@ import mpmath
 
 from ..errors import InputError
 from ..support import limits
-from ..support.precision import MpNumber, to_fraction
+from ..support.number_types import MpNumber
+from ..support.precision import to_fraction
 
 _MANTISSA = r"(?:\d+(?:\.\d*)?|\.\d+)"
 _MARK = r"(?:``?-?[\d.]*)?"
@@ -43,7 +44,7 @@ _ZERO = Real(Fraction(0), figures=0)
 
 
 @dataclass(frozen=True)
-class Number:
+class Numeral:
     """A real or complex value. A failed one (NaN, overflow, an empty cell) has only its text."""
 
     text: str
@@ -75,12 +76,12 @@ class Number:
         return mpmath.mpc(real, imaginary) if imaginary else real
 
 
-def _number(real: Real, imaginary: Real = _ZERO) -> Number:
+def _number(real: Real, imaginary: Real = _ZERO) -> Numeral:
     text = _written(real)
     if imaginary.value:
         text += f"{'+' if imaginary.value > 0 else ''}{_written(imaginary)}j"
     # Past this size a value is an overflow or a sentinel such as Fortran's huge().
-    return Number(text, real, imaginary, max(abs(real.value), abs(imaginary.value)) > _LARGEST)
+    return Numeral(text, real, imaginary, max(abs(real.value), abs(imaginary.value)) > _LARGEST)
 
 
 def _written(part: Real) -> str:
@@ -107,7 +108,7 @@ def _real(text: str) -> Real | None:
 
 
 @lru_cache(maxsize=4096)
-def parse_number(text: str) -> Number | None:
+def parse_number(text: str) -> Numeral | None:
     """The number that is all of `text`, or None."""
     if len(text) > 5 * limits.MAX_DIGITS:
         return None
@@ -116,7 +117,7 @@ def parse_number(text: str) -> Number | None:
         real, imaginary = parse_number(pair[1]), parse_number(pair[2])
         return joined(real, imaginary) if real and imaginary else None
     if _FAILED.fullmatch(bare.strip("()")):
-        return Number(text.strip(), failed=True)
+        return Numeral(text.strip(), failed=True)
     if part := _real(bare):
         return _number(part)
     if found := _COMPLEX.fullmatch(re.sub(r"^\((.*)\)$", r"\1", bare).replace("+-", "-")):
@@ -125,7 +126,7 @@ def parse_number(text: str) -> Number | None:
     return None
 
 
-def joined(real: Number, imaginary: Number) -> Number:
+def joined(real: Numeral, imaginary: Numeral) -> Numeral:
     """The complex number with these parts."""
     for part in (real, imaginary):
         if part.failed:
@@ -135,7 +136,7 @@ def joined(real: Number, imaginary: Number) -> Number:
     return _number(real.re, imaginary.re)
 
 
-def scaled(number: Number, factor: Fraction) -> Number:
+def scaled(number: Numeral, factor: Fraction) -> Numeral:
     """A number below MATLAB's common factor."""
     parts = (
         replace(part, value=part.value * factor, place=part.place * factor)
@@ -144,14 +145,14 @@ def scaled(number: Number, factor: Fraction) -> Number:
     return number if number.failed else replace(_number(*parts), unit=number.unit)
 
 
-def from_python(value: Any) -> Number:
+def from_python(value: Any) -> Numeral:
     """A Python, numpy or mpmath number. It is exact: no digit of it was left unprinted."""
     if not isinstance(value, Complex):
         raise InputError(f"A {type(value).__name__} is not a number: give numbers or strings.")
     try:
         return _number(_exact(value.real), _exact(value.imag) if value.imag else _ZERO)
     except (ValueError, OverflowError):
-        return Number(str(value), failed=True)
+        return Numeral(str(value), failed=True)
 
 
 def _exact(value: Any) -> Real:
@@ -168,7 +169,7 @@ def _exact(value: Any) -> Real:
     return Real(exact, figures=max(17, int(exact.numerator.bit_length() * 0.302) + 1))
 
 
-def with_dropped_zeros(numbers: Sequence[Number]) -> list[Number]:
+def with_dropped_zeros(numbers: Sequence[Numeral]) -> list[Numeral]:
     """Give short values the precision of their column.
 
     Beside 7.3739850151751, a 0.0 or a 12 is a full value without its trailing zeros, and must not
@@ -185,3 +186,6 @@ def with_dropped_zeros(numbers: Sequence[Number]) -> list[Number]:
         return replace(part, place=min(part.place, max(Fraction(place), finest)))
 
     return [replace(number, re=filled(number.re), im=filled(number.im)) for number in numbers]
+
+
+Number = Numeral

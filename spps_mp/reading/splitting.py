@@ -11,7 +11,7 @@ from string import ascii_letters
 from ..errors import InputError
 from .labels import is_label
 from .lines import Line
-from .numbers import Number, parse_number, scaled
+from .numbers import Numeral, parse_number, scaled
 from .table import Cell
 from .units import is_unit
 
@@ -29,7 +29,7 @@ _WITH_UNIT = re.compile(r"(.*?[\d.]) *([^\d.\s].{0,20})")
 
 
 @dataclass(frozen=True)
-class Row:
+class SplitLine:
     """A line as cells."""
 
     line: Line
@@ -42,20 +42,20 @@ class Row:
         return "".join(map(kind_of, self.cells)).rstrip("te")
 
     @cached_property
-    def numbers(self) -> list[Number]:
-        return [cell for cell in self.cells if isinstance(cell, Number)]
+    def numbers(self) -> list[Numeral]:
+        return [cell for cell in self.cells if isinstance(cell, Numeral)]
 
 
 def kind_of(cell: Cell) -> str:
-    return "n" if isinstance(cell, Number) else "l" if is_label(cell) else "t" if cell else "e"
+    return "n" if isinstance(cell, Numeral) else "l" if is_label(cell) else "t" if cell else "e"
 
 
-def split_lines(lines: Sequence[Line], decimal: str | None) -> list[Row]:
+def split_lines(lines: Sequence[Line], decimal: str | None) -> list[SplitLine]:
     """By the separator of the file; where that shows no number in a line, by any that does."""
     usual, mark = _layout([line.text for line in lines if not line.is_comment], decimal)
     rows = []
     for line in lines:
-        row = Row(line, [], usual) if line.is_comment else _row(line, usual, mark)
+        row = SplitLine(line, [], usual) if line.is_comment else _row(line, usual, mark)
         if row.cells and not row.numbers and re.search(r"\d", line.text):
             others = [_row(line, each, mark) for each in _SEPARATORS if each in line.text]
             row = max([row, *others], key=lambda each: len(each.numbers))
@@ -63,7 +63,7 @@ def split_lines(lines: Sequence[Line], decimal: str | None) -> list[Row]:
     return rows
 
 
-def _row(line: Line, separator: str, mark: str) -> Row:
+def _row(line: Line, separator: str, mark: str) -> SplitLine:
     texts = split(line.text, separator)
     # The title 2J, and the labels 3d5 and 7i, would pass for numbers.
     is_led = len(texts) > 1 and re.fullmatch(r"(?:[7-9]|\d\d)i", texts[0])
@@ -72,11 +72,11 @@ def _row(line: Line, separator: str, mark: str) -> Row:
         for i, text in enumerate(texts)
     ]
     for i, (cell, after) in enumerate(pairwise([*cells, ""])):
-        if isinstance(cell, Number):
+        if isinstance(cell, Numeral):
             is_measured = isinstance(after, str) and after and is_unit(after)
             cell = replace(cell, unit=str(after)) if is_measured else cell
             cells[i] = cell if line.factor == 1 else scaled(cell, line.factor)
-    return Row(line, cells, separator)
+    return SplitLine(line, cells, separator)
 
 
 def split(text: str, separator: str) -> list[str]:
@@ -109,7 +109,7 @@ def _read_cell(text: str, decimal: str) -> Cell:
     found = isinstance(cell, str) and len(text) < 100 and _WITH_UNIT.fullmatch(text)
     if found and not is_label(text):
         for end in range(found.end(1), len(text)):
-            if is_unit(text[end:]) and isinstance(n := _plain_cell(text[:end], decimal), Number):
+            if is_unit(text[end:]) and isinstance(n := _plain_cell(text[:end], decimal), Numeral):
                 return replace(n, unit=text[end:].strip())
     return cell
 
@@ -145,7 +145,7 @@ def _digits_read(lines: Sequence[str], separator: str, decimal: str | None) -> i
     return sum(
         sum(map(str.isdigit, cell))
         for cell in cells
-        if is_label(cell) or isinstance(_read_cell(cell, decimal or "comma"), Number)
+        if is_label(cell) or isinstance(_read_cell(cell, decimal or "comma"), Numeral)
     )
 
 

@@ -10,8 +10,8 @@ from typing import Any
 
 from ..errors import InputError
 from .labels import is_label
-from .numbers import Number, from_python, joined, parse_number
-from .table import Cell, Table
+from .numbers import Numeral, from_python, joined, parse_number
+from .table import Cell, FoundTable
 from .titles import VALUES, role_of
 
 _MOST_ENTRIES = 4_000_000
@@ -46,7 +46,7 @@ def json_content(text: str, decimal: str | None) -> Any:
             return None
 
 
-def structured_table(content: Any, key: str | None, most: int) -> tuple[Table, list[str]]:
+def structured_table(content: Any, key: str | None, most: int) -> tuple[FoundTable, list[str]]:
     """A list of values, rows or records; or such lists by name; or values by index or label.
 
     The notes name the lists that were passed over.
@@ -94,7 +94,7 @@ class _Finder:
         self._key, self._most = (key or "").split(",")[0].strip().lower(), most
         self.left: list[str] = []
 
-    def table(self, content: Any) -> Table:
+    def table(self, content: Any) -> FoundTable:
         content = _opened(content)
         if isinstance(content, dict):
             return self._from_mapping(content)
@@ -111,7 +111,7 @@ class _Finder:
             raise InputError("Its rows differ in length: give one list, or rows of one length.")
         return self._from_matrix(entries)
 
-    def _from_matrix(self, rows: list[list[Any]]) -> Table:
+    def _from_matrix(self, rows: list[list[Any]]) -> FoundTable:
         if len(rows) == 1:
             return self.table(rows[0])
         if all(isinstance(name, str) and name and not parse_number(name) for name in rows[0]):
@@ -121,7 +121,7 @@ class _Finder:
             return self._cells([[row[i]] for i, row in enumerate(rows)], [""])
         return self._cells(rows, [""] * len(self._within_limit(rows[0])))
 
-    def _from_mapping(self, content: dict[str, Any]) -> Table:
+    def _from_mapping(self, content: dict[str, Any]) -> FoundTable:
         if content and all(key.isdecimal() or is_label(key) for key in content):
             titles = ["index" if all(map(str.isdecimal, content)) else "label", "value"]
             return self._cells([[key, value] for key, value in content.items()], titles)
@@ -164,9 +164,9 @@ class _Finder:
             raise InputError(f"It is past the limit of {self._most} rows: split it.")
         return entries
 
-    def _cells(self, rows: list[list[Any]], titles: list[str]) -> Table:
+    def _cells(self, rows: list[list[Any]], titles: list[str]) -> FoundTable:
         places = [f"entry {number}" for number in range(1, len(self._within_limit(rows)) + 1)]
-        return Table([[_cell(entry) for entry in row] for row in rows], places, titles)
+        return FoundTable([[_cell(entry) for entry in row] for row in rows], places, titles)
 
 
 def _length(entry: Any) -> int | None:
@@ -180,7 +180,7 @@ def _is_flat(entry: Any, length: int) -> bool:
     return is_list and getattr(entry, "ndim", 1) == 1 and _length(entry) == length
 
 
-def _with_unit(table: Table, content: dict[str, Any]) -> Table:
+def _with_unit(table: FoundTable, content: dict[str, Any]) -> FoundTable:
     """A unit stated once beside the values holds for each of them."""
     settings = content.get("settings")
     keys = content | (dict(settings) if isinstance(settings, Mapping) else {})
@@ -194,10 +194,10 @@ def _with_unit(table: Table, content: dict[str, Any]) -> Table:
 def _cell(entry: Any) -> Cell:
     entry = _opened(entry)
     if entry is None:
-        return Number("null", failed=True)
+        return Numeral("null", failed=True)
     if isinstance(entry, dict) and sorted(str(role_of(key)) for key in entry) == ["im", "re"]:
         parts = {role_of(key): _cell(value) for key, value in entry.items()}
-        if isinstance(parts["re"], Number) and isinstance(parts["im"], Number):
+        if isinstance(parts["re"], Numeral) and isinstance(parts["im"], Numeral):
             return joined(parts["re"], parts["im"])
     if isinstance(entry, str | Decimal | bool | list | dict):
         return parse_number(str(entry)) or str(entry).strip()

@@ -8,15 +8,15 @@ from typing import Literal
 
 from .labels import is_label
 from .lines import Line
-from .numbers import Number, parse_number
+from .numbers import Numeral, parse_number
 from .titles import NAMES, STATED, role_of
 
-Cell = Number | str
+Cell = Numeral | str
 """A number, or any other text; "" is an empty cell."""
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class FoundColumn:
     position: int
     title: str
     cells: Sequence[Cell]
@@ -31,8 +31,8 @@ class Column:
         return shown(self.title) if self.title else str(self.position + 1)
 
     @cached_property
-    def numbers(self) -> list[Number]:
-        return [cell for cell in self.cells if isinstance(cell, Number)]
+    def numbers(self) -> list[Numeral]:
+        return [cell for cell in self.cells if isinstance(cell, Numeral)]
 
     @cached_property
     def texts(self) -> list[str]:
@@ -54,7 +54,7 @@ class Column:
         """Whether it holds only whole numbers and halves, as quantum numbers are."""
         return all(
             not cell.failed and not cell.im.value and cell.re.value.denominator <= 2
-            if isinstance(cell, Number)
+            if isinstance(cell, Numeral)
             else re.fullmatch(r"[-+]?\d+/2", cell)
             for cell in self.cells
         )
@@ -65,7 +65,7 @@ class Column:
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class FoundTable:
     rows: list[list[Cell]]
     """All as long as `titles`."""
     places: list[str]
@@ -84,17 +84,18 @@ class Table:
     """Why it cannot be used. That matters only if it is the table wanted."""
 
     @cached_property
-    def columns(self) -> list[Column]:
+    def columns(self) -> list[FoundColumn]:
         return [
-            Column(i, name, [row[i] for row in self.rows]) for i, name in enumerate(self.titles)
+            FoundColumn(i, name, [row[i] for row in self.rows])
+            for i, name in enumerate(self.titles)
         ]
 
     @cached_property
-    def naming(self) -> list[Column]:
+    def naming(self) -> list[FoundColumn]:
         """The columns that look as if they name the rows."""
         return list(filter(self.is_naming, self.columns))
 
-    def is_naming(self, column: Column) -> bool:
+    def is_naming(self, column: FoundColumn) -> bool:
         if column.title and not column.has_labels:
             return column.role in NAMES and bool(column.numbers) and column.is_discrete
         return column.has_labels or (column.is_whole and len(self.titles) > 1)
@@ -112,11 +113,11 @@ def shown(cell: Cell) -> str:
 
 def counts(cells: Sequence[Cell]) -> bool:
     """Whether the cells are 1, 2, 3, ... or 0, 1, 2, ..."""
-    values = [cell.re.value for cell in cells if isinstance(cell, Number)]
+    values = [cell.re.value for cell in cells if isinstance(cell, Numeral)]
     return any(values == list(range(first, first + len(cells))) for first in (0, 1))
 
 
-def stacked(parts: Sequence[Table]) -> Table:
+def stacked(parts: Sequence[FoundTable]) -> FoundTable:
     """One table below another. It has the titles and the heading of the first."""
     width = max(len(part.titles) for part in parts)
     return replace(
@@ -128,7 +129,7 @@ def stacked(parts: Sequence[Table]) -> Table:
     )
 
 
-def upright(table: Table) -> Table:
+def upright(table: FoundTable) -> FoundTable:
     """One row for each entry: from blocks side by side, a table on its side, or a diagonal."""
     rows, width = table.rows, len(table.titles)
     if keyed := _keyed(table):
@@ -142,12 +143,12 @@ def upright(table: Table) -> Table:
         places = [f"entry {i}" for i in range(1, width + 1)]
         return replace(table, rows=pairs, places=places, titles=["", ""])
     beside = (cell for i, row in enumerate(rows) for j, cell in enumerate(row) if i != j)
-    if len(rows) == width and all(isinstance(cell, Number) and cell.is_zero for cell in beside):
+    if len(rows) == width and all(isinstance(cell, Numeral) and cell.is_zero for cell in beside):
         return replace(table, rows=[[row[i]] for i, row in enumerate(rows)], titles=[""])
     return table
 
 
-def _keyed(table: Table) -> Table | None:
+def _keyed(table: FoundTable) -> FoundTable | None:
     """Under "l = 0  l = 1", each block, or each of the last columns, has its own quantum number."""
     for line in reversed(table.heading[-2:]):
         stated = STATED.findall(line.text)
@@ -169,10 +170,10 @@ def _keyed(table: Table) -> Table | None:
                 places.append(place)
     titles = [*table.titles[: shared + period], stated[0][0]]
     heading = [each for each in table.heading if each is not line]
-    return Table(rows, places, titles, [line.number, *table.lines], heading)
+    return FoundTable(rows, places, titles, [line.number, *table.lines], heading)
 
 
-def block_width(table: Table) -> int:
+def block_width(table: FoundTable) -> int:
     """The width of one block: the titles repeat, or else a numbering runs through the blocks."""
     titles, columns = table.titles, table.columns
     for period in range(2, min(len(titles) // 2, 12) + 1):
@@ -192,7 +193,7 @@ def block_width(table: Table) -> int:
     return len(titles)
 
 
-def _folded(table: Table, period: int) -> Table:
+def _folded(table: FoundTable, period: int) -> FoundTable:
     """Down each block in turn, or along the lines if the numbers run that way."""
     blocks = [
         (start, i, (row[start : start + period] + [""] * period)[:period])
@@ -201,7 +202,9 @@ def _folded(table: Table, period: int) -> Table:
         if any(row[start : start + period])
     ]
     sizes = {
-        (start, i): next((c.re.value for c in cells if isinstance(c, Number) and not c.is_whole), 0)
+        (start, i): next(
+            (c.re.value for c in cells if isinstance(c, Numeral) and not c.is_whole), 0
+        )
         for start, i, cells in blocks
     }
     if sizes.get((0, 0), 0) < sizes.get((period, 0), 0) < sizes.get((0, 1), 0):
@@ -212,3 +215,6 @@ def _folded(table: Table, period: int) -> Table:
         places=[table.places[i] for _, i, _ in blocks],
         titles=table.titles[:period],
     )
+
+
+Table, Column = FoundTable, FoundColumn

@@ -12,9 +12,9 @@ from itertools import pairwise
 
 from .header import find_header, inline_titles
 from .lines import FRACTIONAL, Line
-from .numbers import Number
-from .splitting import SPACES, Row, kind_of, split
-from .table import Cell, Column, Table, block_width, counts, shown, upright
+from .numbers import Numeral
+from .splitting import SPACES, SplitLine, kind_of, split
+from .table import Cell, FoundColumn, FoundTable, block_width, counts, shown, upright
 from .titles import NAMES, VALUES, role_of, subject_of
 from .units import is_unit
 
@@ -23,7 +23,7 @@ _PROSE = re.compile(r"[:=]|[^\W\d]{2}.*\s[^\W\d]|^\W*(?i:total|sum|time|cpu|elap
 _DATE = re.compile(r"\s*\d{1,4}([-/.:])\d\d?\1\d{2,4}\b")
 
 
-def find_tables(rows: Sequence[Row], first: int, is_list: bool) -> list[Table]:
+def find_tables(rows: Sequence[SplitLine], first: int, is_list: bool) -> list[FoundTable]:
     """The tables from line `first` on. The lines before may hold the titles of one.
 
     A list may be wrapped, or stand in blocks, on its side or on a diagonal.
@@ -40,7 +40,7 @@ def find_tables(rows: Sequence[Row], first: int, is_list: bool) -> list[Table]:
     return tables
 
 
-def _runs(rows: Sequence[Row], forms: Sequence[Hashable]) -> list[tuple[int, int]]:
+def _runs(rows: Sequence[SplitLine], forms: Sequence[Hashable]) -> list[tuple[int, int]]:
     """A blank line ends a run only if the rows above are close, and those below look different."""
 
     def begins(i: int) -> bool:
@@ -53,7 +53,7 @@ def _runs(rows: Sequence[Row], forms: Sequence[Hashable]) -> list[tuple[int, int
     return [(start, end) for start, end in pairwise([*starts, len(rows)]) if forms[start]]
 
 
-def _form(rows: Sequence[Row], i: int) -> Hashable:
+def _form(rows: Sequence[SplitLine], i: int) -> Hashable:
     """What the lines of one table share. None for a line without numbers."""
     row = rows[i]
     if _is_data(row, [*rows[max(0, i - 1) : i], *rows[i + 1 : i + 2]]):
@@ -65,24 +65,26 @@ def _form(rows: Sequence[Row], i: int) -> Hashable:
     return tuple(dict.fromkeys(word for word in known if not is_unit(word))) or row.shape
 
 
-def _is_data(row: Row, neighbours: Sequence[Row]) -> bool:
+def _is_data(row: SplitLine, neighbours: Sequence[SplitLine]) -> bool:
     """ "3 did not converge" is a row, and "3 lowest levels" is not: the neighbours tell."""
     cells = [cell for cell in row.cells if cell]
     if not cells or kind_of(cells[0]) == "t" or re.match(r"\s*K *=", row.line.text):
         return False
     own, after = cells[0], cells[1] if len(cells) > 1 else ""
     is_worded = isinstance(after, str) and kind_of(after) == "t" and not is_unit(after)
-    if isinstance(own, Number) and not own.is_count and not own.failed:
+    if isinstance(own, Numeral) and not own.is_count and not own.failed:
         return not is_worded or not (role_of(str(after)) == "other" or after in ("s", "ms"))
-    is_stars = isinstance(own, Number) and not own.text.strip("*#")
-    if (row.numbers and not is_worded and not is_stars) or (is_stars and isinstance(after, Number)):
+    is_stars = isinstance(own, Numeral) and not own.text.strip("*#")
+    if (row.numbers and not is_worded and not is_stars) or (
+        is_stars and isinstance(after, Numeral)
+    ):
         return True
     if is_worded and len(row.numbers) == 1 and subject_of(row.line.text):
         return False
     return any(_follows(own, row, other) for other in neighbours if other.numbers)
 
 
-def _follows(own: Cell, row: Row, other: Row) -> bool:
+def _follows(own: Cell, row: SplitLine, other: SplitLine) -> bool:
     theirs = next(cell for cell in other.cells if cell)
     if isinstance(own, str) or isinstance(theirs, str):
         return kind_of(own) == kind_of(theirs)
@@ -91,10 +93,12 @@ def _follows(own: Cell, row: Row, other: Row) -> bool:
     return is_next or (is_alike and not all(number.failed for number in other.numbers))
 
 
-def _table(rows: Sequence[Row], above: Sequence[Line], form: Hashable, is_list: bool) -> Table:
+def _table(
+    rows: Sequence[SplitLine], above: Sequence[Line], form: Hashable, is_list: bool
+) -> FoundTable:
     width = max(len(row.cells) for row in rows)
     cells = [row.cells + [""] * (width - len(row.cells)) for row in rows]
-    columns = [Column(i, "", column) for i, column in enumerate(zip(*cells, strict=True))]
+    columns = [FoundColumn(i, "", column) for i, column in enumerate(zip(*cells, strict=True))]
     titles, spent = inline_titles(columns)
     is_sentence, header = bool(titles), list[int]()
     if not is_sentence or form == "rows" or "=" not in rows[0].line.text:
@@ -103,7 +107,7 @@ def _table(rows: Sequence[Row], above: Sequence[Line], form: Hashable, is_list: 
             titles, spent, is_sentence = found, [], False
         else:
             header = []
-    table = Table(
+    table = FoundTable(
         [["" if i in spent else cell for i, cell in enumerate(row)] for row in cells],
         [f"line {row.line.number}" for row in rows],
         (titles + [""] * width)[:width],
@@ -128,7 +132,7 @@ def _table(rows: Sequence[Row], above: Sequence[Line], form: Hashable, is_list: 
     return replace(folded, flaw=flaw)
 
 
-def _is_wrapped_list(rows: Sequence[Row], titles: Sequence[str]) -> bool:
+def _is_wrapped_list(rows: Sequence[SplitLine], titles: Sequence[str]) -> bool:
     """Whether the numbers are one list, printed several to a line."""
     is_one_row = len(rows) == 1 and all(role_of(title) == "value" for title in titles)
     if sum(map(bool, titles)) > 1 and not is_one_row:
@@ -160,7 +164,7 @@ def _unlike(line: Line) -> str:
     )
 
 
-def _uneven(table: Table, rows: Sequence[Row], period: int) -> str:
+def _uneven(table: FoundTable, rows: Sequence[SplitLine], period: int) -> str:
     """Without separators, a cell too many or too few would shift the others."""
     shapes = Counter(row.shape for row in rows)
     usual = len(max(shapes, key=lambda shape: (shapes[shape], len(shape))))
@@ -178,7 +182,7 @@ def _uneven(table: Table, rows: Sequence[Row], period: int) -> str:
     return ""
 
 
-def _split_decimals(table: Table, above: Sequence[Line], rows: Sequence[Row]) -> str:
+def _split_decimals(table: FoundTable, above: Sequence[Line], rows: Sequence[SplitLine]) -> str:
     """Under "n,E", the row 1,7,37 holds 7.37."""
     is_whole = all(each.is_whole for each in table.columns)
     if rows[0].separator != "," or any(table.titles) or not above or not is_whole:
@@ -191,7 +195,9 @@ def _split_decimals(table: Table, above: Sequence[Line], rows: Sequence[Row]) ->
     )
 
 
-def _damage_beside(table: Table, rows: Sequence[Row], start: int, end: int, first: int) -> str:
+def _damage_beside(
+    table: FoundTable, rows: Sequence[SplitLine], start: int, end: int, first: int
+) -> str:
     """Next to a table, "about 118.47" may be one of its rows, so it is not passed over."""
     if table.form == "remarks":
         return ""

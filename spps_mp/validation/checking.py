@@ -26,7 +26,7 @@ from .extent import completed, extent_notes, padded
 from .gaps import Expectation
 from .grading import Match, Tolerance, read_tolerance
 from .matching import Matcher, Matching
-from .naming import Series, named, readings, with_opposite_kappa
+from .naming import Channel, named, readings, with_opposite_kappa
 from .quanta import Entry
 from .quantity import Quantity
 from .reference import Reference
@@ -190,7 +190,7 @@ class _Run:
         return next((each for each in reference.known if each.index == 1), None)
 
     def _findings(
-        self, series: Sequence[Series], given: Quantity
+        self, series: Sequence[Channel], given: Quantity
     ) -> tuple[list[Row], list[str], list[str]]:
         self._match(series, given, follow=self._expected.partial or len(self._entries) < 4)
         evidence = [self._evidence(each) for each in series]
@@ -210,7 +210,7 @@ class _Run:
         return rows, notes, [hints.OPPOSITE_KAPPA] if self._is_opposite(rows, given) else []
 
     def _completed(
-        self, series: Sequence[Series], matchings: Sequence[Matching]
+        self, series: Sequence[Channel], matchings: Sequence[Matching]
     ) -> tuple[list[Matching], list[str]]:
         """--count is the number of rows in the file, or else that of each of its lists."""
         is_total = len(series) > 1 and self._expected.count == len(self._entries)
@@ -226,7 +226,7 @@ class _Run:
     def _reference(self, changes: dict[str, Fraction], by_state: bool) -> Reference:
         return self._source.reference(changes, by_state, self.digits, self._accuracy)
 
-    def _match(self, series: Sequence[Series], reading: Quantity, follow: bool) -> list[Matching]:
+    def _match(self, series: Sequence[Channel], reading: Quantity, follow: bool) -> list[Matching]:
         return [
             Matcher(
                 each,
@@ -238,12 +238,12 @@ class _Run:
             for each in series
         ]
 
-    def _evidence(self, series: Series) -> hints.Evidence:
+    def _evidence(self, series: Channel) -> hints.Evidence:
         numbers = [entry.number for entry in series.entries if not entry.number.failed]
         return numbers, self._reference(series.changes, series.by_state).known
 
     def _rows(
-        self, series: Sequence[Series], matchings: Sequence[Matching], given: Quantity
+        self, series: Sequence[Channel], matchings: Sequence[Matching], given: Quantity
     ) -> list[Row]:
         graded = [
             (match, self._tolerance.grade(match, given, _label(match, each, len(series) > 1)))
@@ -307,7 +307,7 @@ class _Run:
         return levels
 
 
-def _label(match: Match, series: Series, is_one_of_many: bool) -> str | None:
+def _label(match: Match, series: Channel, is_one_of_many: bool) -> str | None:
     if match.eigenvalue and match.eigenvalue.label:
         return match.eigenvalue.label
     keys = match.entry.keys if match.entry and series.by_state else series.changes

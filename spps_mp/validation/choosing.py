@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from ..errors import InputError
 from ..reading.document import Document
-from ..reading.table import Column, Table
+from ..reading.table import FoundColumn, FoundTable
 from ..reading.titles import VALUES, is_vague
 from .listings import (
     Listing,
@@ -37,7 +37,7 @@ class _Rank(IntEnum):
     ONE_REMARK = 6
 
 
-def choose(document: Document, is_after: bool) -> tuple[Table, list[str]]:
+def choose(document: Document, is_after: bool) -> tuple[FoundTable, list[str]]:
     """The table, and notes on its lines. With `is_after`, it is the first and not the last."""
     if not document.tables:
         raise InputError("It holds no values: no line has a number that stands on its own.")
@@ -114,19 +114,19 @@ def _is_rival(other: Listing, its_rank: _Rank, best: Listing, rank: _Rank) -> bo
     return its_rank == _Rank.UNTITLED and is_later and is_like
 
 
-def _is_sure(table: Table) -> bool:
+def _is_sure(table: FoundTable) -> bool:
     titles = [each.title for each in table.columns if each.role in VALUES]
     return subject_above(table) == "eigenvalues" or not all(map(is_vague, titles))
 
 
-def _refines_mesh(column: Column) -> bool:
+def _refines_mesh(column: FoundColumn) -> bool:
     """Such as N = 100, 200, 400."""
     sizes = [number.re.value for number in column.numbers]
     is_size = column.title == "N" and len(sizes) > 1 and sizes[0] >= _FEWEST_POINTS
     return is_size and all(b > a + 1 for a, b in pairwise(sizes))
 
 
-def _names_states(table: Table) -> bool:
+def _names_states(table: FoundTable) -> bool:
     return any(each.has_labels or each.role in ("kappa", "l") for each in table.naming)
 
 

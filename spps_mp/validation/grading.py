@@ -9,9 +9,9 @@ import mpmath
 from ..errors import InputError
 from ..expressions.evaluation import approximate
 from ..expressions.values import read_real
-from ..reading.numbers import Number
+from ..reading.numbers import Numeral
 from ..results import Eigenvalue
-from ..support.precision import MpNumber
+from ..support.number_types import MpNumber
 from .quanta import Entry
 from .quantity import Quantity
 from .report import Row, Verdict
@@ -41,7 +41,7 @@ class Tolerance:
     rtol: float
     atol: float
 
-    def reach(self, number: Number) -> MpNumber:
+    def reach(self, number: Numeral) -> MpNumber:
         """About how far from its eigenvalue this value may lie."""
         rounding = mpmath.mpmathify(max(number.re.place, number.im.place)) / 2
         return self.atol + self.rtol * abs(number.to_mpmath()) + rounding
@@ -85,7 +85,7 @@ class Tolerance:
         return Row(label=label, **fields)
 
     def _errors(
-        self, number: Number, reference: MpNumber, size: MpNumber, uncertainty: MpNumber
+        self, number: Numeral, reference: MpNumber, size: MpNumber, uncertainty: MpNumber
     ) -> dict[str, Any]:
         error = abs(number.to_mpmath() - reference)
         rounding = mpmath.mpmathify(max(number.re.place, number.im.place)) / 2
@@ -109,7 +109,7 @@ def _remark(fields: dict[str, Any], eigenvalue: Eigenvalue) -> str:
 
 
 def _reference(
-    eigenvalue: Eigenvalue, quantity: Quantity, number: Number | None
+    eigenvalue: Eigenvalue, quantity: Quantity, number: Numeral | None
 ) -> tuple[MpNumber, MpNumber]:
     """The true value, and the size that errors are relative to: 1 for a zero."""
     value = mpmath.mpf(0) if eigenvalue.absolute else eigenvalue.value
@@ -122,7 +122,7 @@ def _uncertainty(eigenvalue: Eigenvalue, quantity: Quantity) -> MpNumber:
     return abs(quantity.of(eigenvalue.value + eigenvalue.error, value) - value)
 
 
-def _beyond_rounding(number: Number, reference: MpNumber) -> MpNumber:
+def _beyond_rounding(number: Numeral, reference: MpNumber) -> MpNumber:
     """The least error that the value can have had before it was printed."""
     parts = (
         max(0, abs(mpmath.mpmathify(part.value) - true) - mpmath.mpmathify(part.place) / 2)

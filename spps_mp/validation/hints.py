@@ -8,7 +8,7 @@ import mpmath
 
 from ..atoms.constants import UNITS
 from ..problems.atom import AtomProblem
-from ..reading.numbers import Number
+from ..reading.numbers import Numeral
 from ..results import Eigenvalue
 from .alignment import Ladder, Point
 from .grading import Tolerance
@@ -29,7 +29,7 @@ OPPOSITE_KAPPA = (
     "kappa = -1 for s1/2; a dirac problem has the paper's sign, which is the other one."
 )
 
-Evidence = tuple[Sequence[Number], Sequence[Eigenvalue]]
+Evidence = tuple[Sequence[Numeral], Sequence[Eigenvalue]]
 """The values of one series, and the eigenvalues that they should be among."""
 
 

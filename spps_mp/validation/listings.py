@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..reading.labels import is_label
 from ..reading.lines import Line
 from ..reading.numbers import parse_number
-from ..reading.table import Table
+from ..reading.table import FoundTable
 from ..reading.titles import STATED, VALUES, is_vague, role_of, subject_of
 
 _TITLE_LINES = 3
@@ -33,7 +33,7 @@ Stated = dict[str, tuple[str, Line]]
 
 @dataclass
 class Listing:
-    parts: list[Table]
+    parts: list[FoundTable]
     stated: list[Stated]
     """One for each part."""
     names: set[tuple[str, ...]]
@@ -60,7 +60,7 @@ class Listing:
         return f"{min(self.parts[0].lines)}:{self.last}"
 
 
-def listings(tables: Sequence[Table], after: int | None) -> list[Listing]:
+def listings(tables: Sequence[FoundTable], after: int | None) -> list[Listing]:
     """With `after`, a list ends where it is printed again, or with the section of that line."""
     lists: list[Listing] = []
     by_titles: dict[Hashable, Listing] = {}
@@ -94,7 +94,7 @@ def _ends(known: Listing, later: Listing, after: int) -> bool:
     return (is_section and is_next) or _is_printed_again(known, later)
 
 
-def _by_step(table: Table) -> Iterator[Table]:
+def _by_step(table: FoundTable) -> Iterator[FoundTable]:
     """Under "iteration n E", each iteration prints the table anew."""
     if table.flaw or table.columns[0].role != "step" or not table.naming:
         yield table
@@ -107,7 +107,7 @@ def _by_step(table: Table) -> Iterator[Table]:
         yield replace(table, rows=cells, places=places, lines=[*header, *lines])
 
 
-def _goes_on(before: Listing, table: Table, stated: Stated) -> bool:
+def _goes_on(before: Listing, table: FoundTable, stated: Stated) -> bool:
     """Whether rows without titles belong to the list above them."""
     if any(table.titles) or table.form != "rows" or layout_of(table) != layout_of(before.parts[-1]):
         return False
@@ -141,20 +141,20 @@ def _is_printed_again(before: Listing, later: Listing) -> bool:
     return is_same and (is_among or is_step or _is_below_step(before.parts[-1]))
 
 
-def _is_below_step(table: Table) -> bool:
+def _is_below_step(table: FoundTable) -> bool:
     return any(_STEP.search(line.text) for line in table.heading[-_TITLE_LINES:])
 
 
-def has_header(table: Table) -> bool:
+def has_header(table: FoundTable) -> bool:
     return f"line {min(table.lines)}" != table.places[0]
 
 
-def layout_of(table: Table) -> list[bool]:
+def layout_of(table: FoundTable) -> list[bool]:
     """Whether each column of numbers or labels names the rows."""
     return [table.is_naming(each) for each in table.columns if each.numbers or each.has_labels]
 
 
-def _names(table: Table, stated: Stated) -> list[tuple[str, ...]]:
+def _names(table: FoundTable, stated: Stated) -> list[tuple[str, ...]]:
     """What tells each row from the others; nothing if the rows are values alone."""
     columns = [each.texts for each in table.naming]
     if not columns and not (stated and len(table.rows) == 1):
@@ -166,14 +166,14 @@ def _texts(stated: Stated) -> list[str]:
     return sorted(f"{title} {text}" for title, (text, _) in stated.items())
 
 
-def rough_values(table: Table) -> list[float]:
+def rough_values(table: FoundTable) -> list[float]:
     """The first column that may hold the values."""
     measured = [each for each in table.columns if each.numbers and not table.is_naming(each)]
     columns = [each for each in measured if each.role in VALUES] or measured
     return [float(n.re.value) for each in columns[:1] for n in each.numbers if not n.failed]
 
 
-def _stated(table: Table) -> Stated:
+def _stated(table: FoundTable) -> Stated:
     """n and k may as well be the size of a mesh and an iteration, except above a lone value."""
     is_single = len(table.rows) == 1
     roles = (*_SYMMETRY, "v", "n", "index") if is_single else ("kappa", "l", "j", "2j", "v")
@@ -188,7 +188,7 @@ def _stated(table: Table) -> Stated:
     return {} if stated.keys() == {"N"} else stated
 
 
-def with_stated(chosen: Listing) -> list[Table]:
+def with_stated(chosen: Listing) -> list[FoundTable]:
     """What the headings give becomes columns, unless it may be a setting: "L = 10" alone is."""
     first = chosen.parts[0]
     roles = {each.role for each in first.naming}
@@ -222,7 +222,7 @@ def with_stated(chosen: Listing) -> list[Table]:
     return parts
 
 
-def subject_above(table: Table) -> str | None:
+def subject_above(table: FoundTable) -> str | None:
     """What the nearest line above says that the table holds."""
     is_titled = any(each.role in VALUES and not is_vague(each.title) for each in table.columns)
     is_compared = any(_NOT_COMPUTED.search(title) for title in table.titles)
@@ -238,11 +238,11 @@ def subject_above(table: Table) -> str | None:
     return None
 
 
-def has_value_column(table: Table) -> bool:
+def has_value_column(table: FoundTable) -> bool:
     return any(each.role in VALUES and any(each.cells) for each in table.columns)
 
 
-def says_eigenvalues(table: Table) -> bool:
+def says_eigenvalues(table: FoundTable) -> bool:
     has_labels = any(each.has_labels for each in table.columns) and not any(table.titles)
     measured = [each for each in table.columns if each.is_fractional and each.role != "other"]
     is_announced = table.form != "remarks" and subject_above(table) == "eigenvalues"

@@ -8,7 +8,7 @@ from ..results import Eigenvalue
 from .alignment import Ladder, Point, align
 from .gaps import Expectation, absent_levels
 from .grading import Match, Tolerance
-from .naming import Series
+from .naming import Channel
 from .quanta import Entry
 from .quantity import Quantity
 from .reference import MARGIN, Reference
@@ -25,7 +25,7 @@ class Matcher:
 
     def __init__(
         self,
-        series: Series,
+        series: Channel,
         reference: Reference,
         quantity: Quantity,
         tolerance: Tolerance,

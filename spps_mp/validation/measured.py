@@ -16,12 +16,13 @@ from ..observables.scattering import phase
 from ..observables.transitions import lines
 from ..problems.base import Problem
 from ..problems.kinds import BesselProblem
-from ..reading.numbers import Number
-from ..reading.table import Column, counts, shown
+from ..reading.numbers import Numeral
+from ..reading.table import FoundColumn, counts, shown
 from ..reading.titles import NAMES, VALUES
 from ..reading.units import ENERGY, unit_in
 from ..results import Eigenvalue, Estimate
-from ..support.precision import MpNumber, bits_for, to_mpmath, working_precision
+from ..support.number_types import MpNumber
+from ..support.precision import bits_for, to_mpmath, working_precision
 from .extent import padded
 from .grading import Match, Tolerance
 from .quanta import Entry, read_entries
@@ -95,7 +96,7 @@ def _rates(
     ], notes
 
 
-def _energies(others: Sequence[Column]) -> Column:
+def _energies(others: Sequence[FoundColumn]) -> FoundColumn:
     numeric = [each for each in others if each.numbers and each.role not in NAMES]
     untitled = [each for each in numeric if not each.title]
     if len(untitled) == 2 and counts(untitled[0].cells):
@@ -109,7 +110,7 @@ def _energies(others: Sequence[Column]) -> Column:
     return candidates[0]
 
 
-def _channels(problem: Problem, others: Sequence[Column], size: int) -> list[dict[str, str]]:
+def _channels(problem: Problem, others: Sequence[FoundColumn], size: int) -> list[dict[str, str]]:
     """For each row, the κ or l that it states."""
     key = "l" if isinstance(problem, BesselProblem) else "kappa"
     stated = [each for each in others if each.role in ("kappa", "l", "j", "2j", "spin", "label")]
@@ -136,7 +137,7 @@ def _phases(
     for number, place, energy, keys in zip(
         read.numbers, read.places, column.cells, channels, strict=True
     ):
-        if not isinstance(energy, Number) or energy.failed:
+        if not isinstance(energy, Numeral) or energy.failed:
             raise InputError(f"{shown(energy)} ({place}) is not an energy: mend it, or remove it.")
         (row,) = phase(problem.replace(**keys), energy.re.value, digits=digits, unit=unit).rows
         true = _scaled(row.phase, half_turn / mpmath.pi)

@@ -15,7 +15,7 @@ from ..problems.atom import AtomProblem
 from ..problems.base import Problem
 from ..problems.kinds import ScalarProblem
 from ..reading.labels import Quanta
-from ..reading.table import Column
+from ..reading.table import FoundColumn
 from ..support import limits
 from .quanta import REMEDY, Entry, read_entries
 from .quantity import has_rest_energy
@@ -27,7 +27,7 @@ _NUMBERINGS = ("v", "n", "index", "nodes")
 
 
 @dataclass(frozen=True)
-class Series:
+class Channel:
     """The rows that belong to one spectrum."""
 
     changes: dict[str, Fraction]
@@ -82,7 +82,9 @@ def _with_one_counter(entries: Sequence[Entry]) -> list[Entry]:
     ]
 
 
-def _refuse_unused(problem: Problem, entries: Sequence[Entry], unknown: Sequence[Column]) -> None:
+def _refuse_unused(
+    problem: Problem, entries: Sequence[Entry], unknown: Sequence[FoundColumn]
+) -> None:
     """Unless what is understood tells the rows apart, nothing that may do so is dropped."""
     if entries[0].line:
         return
@@ -120,11 +122,11 @@ def _number(entry: Entry) -> Fraction | None:
     return entry.keys.get(_numbering(entry) or "")
 
 
-def _split(entries: Sequence[Entry]) -> list[Series]:
+def _split(entries: Sequence[Entry]) -> list[Channel]:
     groups: dict[tuple[tuple[str, Fraction], ...], list[Entry]] = {}
     for entry in entries:
         groups.setdefault(_symmetry(entry), []).append(entry)
-    return [Series(dict(changes), members) for changes, members in groups.items()]
+    return [Channel(dict(changes), members) for changes, members in groups.items()]
 
 
 def with_opposite_kappa(problem: Problem, entries: Sequence[Entry]) -> list[Entry]:
@@ -138,7 +140,7 @@ def with_opposite_kappa(problem: Problem, entries: Sequence[Entry]) -> list[Entr
 
 def readings(
     problem: Problem, entries: Sequence[Entry], start: int | None, by_value: bool
-) -> list[list[Series]]:
+) -> list[list[Channel]]:
     """One series for each κ or l. There are two readings where n may count or be principal."""
     series = _split(entries)
     if by_value or not problem.counts_upward or _lacks_kappa(problem, entries):
@@ -158,7 +160,7 @@ def _own(problem: Problem, changes: Quanta, key: str) -> Fraction | None:
     return None if value is None else rational(exact(value))
 
 
-def _orbital(problem: Problem, series: Series) -> int | None:
+def _orbital(problem: Problem, series: Channel) -> int | None:
     is_dirac = has_rest_energy(problem)
     value = _own(problem, series.changes, "kappa" if is_dirac else "l")
     value = series.entries[0].keys.get("orbital", value)
@@ -167,7 +169,7 @@ def _orbital(problem: Problem, series: Series) -> int | None:
     return orbital(int(value)) if is_dirac else int(value)
 
 
-def _meanings_of_n(problem: Problem, series: Sequence[Series]) -> list[bool]:
+def _meanings_of_n(problem: Problem, series: Sequence[Channel]) -> list[bool]:
     """Whether n is the principal quantum number, rather than a count: the likelier answer first."""
     first, orbitals = series[0].entries[0], [_orbital(problem, each) for each in series]
     if _numbering(first) != "n" or None in orbitals:
@@ -186,7 +188,7 @@ def _meanings_of_n(problem: Problem, series: Sequence[Series]) -> list[bool]:
     return [False, True] if begins else [False]
 
 
-def _by_principal(problem: Problem, series: Series) -> Series:
+def _by_principal(problem: Problem, series: Channel) -> Channel:
     principal = [
         limits.whole_number(f"n ({entry.place})", int(entry.keys["n"]), 0, limits.MAX_PRINCIPAL)
         for entry in series.entries
@@ -197,7 +199,7 @@ def _by_principal(problem: Problem, series: Series) -> Series:
     return replace(series, claims=claims, by_state=is_dirac, notes=notes)
 
 
-def _by_count(series: Sequence[Series], start: int | None) -> list[Series]:
+def _by_count(series: Sequence[Channel], start: int | None) -> list[Channel]:
     """A numbering that does not restart with each κ or l merely counts lines."""
     first = series[0].entries[0]
     numbers = [[int(_number(entry) or 0) for entry in each.entries] for each in series]
@@ -224,7 +226,7 @@ def _by_count(series: Sequence[Series], start: int | None) -> list[Series]:
     return counted
 
 
-def _check_nodes(series: Sequence[Series]) -> None:
+def _check_nodes(series: Sequence[Channel]) -> None:
     """Some programs count the zero at the origin, but then in every row."""
     offsets = {
         claim - entry.keys["nodes"]: entry

@@ -7,8 +7,8 @@ from fractions import Fraction
 
 from ..errors import InputError
 from ..reading.labels import Quanta, read_label
-from ..reading.numbers import Number
-from ..reading.table import Cell, Column, counts, shown
+from ..reading.numbers import Numeral
+from ..reading.table import Cell, FoundColumn, counts, shown
 from ..reading.titles import NAMES, VALUES
 from .values import Values
 
@@ -21,7 +21,7 @@ _SPINS = {"+": 1, "up": 1, "-": -1, "down": -1, "dn": -1, "l+1/2": 1, "l-1/2": -
 class Entry:
     """One value of the file, with whatever names it."""
 
-    number: Number
+    number: Numeral
     place: str
     keys: Quanta
     label: str = ""
@@ -29,7 +29,7 @@ class Entry:
     """The two states of a transition."""
 
 
-def read_entries(values: Values) -> tuple[list[Entry], list[Column]]:
+def read_entries(values: Values) -> tuple[list[Entry], list[FoundColumn]]:
     """The rows, and the columns that may name them but are not understood."""
     labels = [each for each in values.others if _holds_labels(each)]
     rest = [each for each in values.others if each not in labels and not _is_margin(each, values)]
@@ -53,13 +53,13 @@ def read_entries(values: Values) -> tuple[list[Entry], list[Column]]:
     return entries, left
 
 
-def _is_margin(column: Column, values: Values) -> bool:
+def _is_margin(column: FoundColumn, values: Values) -> bool:
     """The row numbers of pandas and R, which have no title where the others have."""
     is_unique = column.is_whole and len(set(column.texts)) == len(column.cells)
     return is_unique and not column.position and not column.title and bool(values.column.title)
 
 
-def _holds_labels(column: Column) -> bool:
+def _holds_labels(column: FoundColumn) -> bool:
     """Beside n, a label may be as short as p3/2, or as p under the title l."""
     if column.has_labels or column.numbers:
         return column.has_labels
@@ -67,8 +67,8 @@ def _holds_labels(column: Column) -> bool:
     return is_short and (column.role in ("label", "l", "kappa") or column.texts[0][0] in "sSpP")
 
 
-def _titled(columns: Sequence[Column], has_labels: bool) -> dict[str, Column]:
-    keys: dict[str, Column] = {}
+def _titled(columns: Sequence[FoundColumn], has_labels: bool) -> dict[str, FoundColumn]:
+    keys: dict[str, FoundColumn] = {}
     for each in columns:
         role = each.role
         if role == "label" or (role in VALUES and not each.position):
@@ -88,8 +88,11 @@ def _titled(columns: Sequence[Column], has_labels: bool) -> dict[str, Column]:
 
 
 def _untitled(
-    columns: Sequence[Column], values: Values, known: dict[str, Column], labels: Sequence[Column]
-) -> dict[str, Column]:
+    columns: Sequence[FoundColumn],
+    values: Values,
+    known: dict[str, FoundColumn],
+    labels: Sequence[FoundColumn],
+) -> dict[str, FoundColumn]:
     """Columns without titles stand in the order: a counter, n, l, and then j, κ or a flag."""
     discrete = [each for each in columns if each.is_discrete and each.role is None]
     left = [each for each in discrete if each.position < values.column.position]
@@ -105,7 +108,7 @@ def _untitled(
     return keys | _in_order(whole, has_j=bool(keys))
 
 
-def _in_order(whole: Sequence[Column], has_j: bool) -> dict[str, Column]:
+def _in_order(whole: Sequence[FoundColumn], has_j: bool) -> dict[str, FoundColumn]:
     first, *rest = ([number.re.value for number in each.numbers] for each in whole)
     has_l = rest and all(n > l >= 0 for n, l in zip(first, rest[0], strict=False))
     if has_l and len(whole) + has_j == 3 and (min(rest[0]) == 0 or not counts(whole[0].cells)):
@@ -138,7 +141,7 @@ def _agree(known: Quanta, more: Quanta, place: str) -> None:
             raise InputError(f"{name} is both {known[name]} and {value} ({place}). {REMEDY}")
 
 
-def _may_name(column: Column, values: Values) -> bool:
+def _may_name(column: FoundColumn, values: Values) -> bool:
     """To the right of the values, words and large numbers are remarks."""
     if column.role not in (None, *NAMES) or len(set(column.texts)) == 1:
         return False

@@ -12,7 +12,8 @@ from ..problems.atom import AtomProblem
 from ..problems.base import Problem
 from ..problems.kinds import ParticleProblem
 from ..results import Eigenvalue
-from ..support.precision import MpNumber, to_mpmath
+from ..support.number_types import MpNumber
+from ..support.precision import to_mpmath
 
 QUANTITIES = ("eigenvalue", "sqrt", "total", "binding", "excitation")
 

@@ -10,8 +10,8 @@ from ..errors import InputError, unknown
 from ..reading.columns import unit_of
 from ..reading.document import blaming, content_of, read_document
 from ..reading.lines import FRACTIONAL, Line
-from ..reading.numbers import Number, joined, with_dropped_zeros
-from ..reading.table import Column, Table, counts, shown, stacked, upright
+from ..reading.numbers import Numeral, joined, with_dropped_zeros
+from ..reading.table import FoundColumn, FoundTable, counts, shown, stacked, upright
 from ..reading.titles import VALUES, is_vague, role_of, subject_of
 from ..reading.units import ENERGY, unit_in
 from ..results import Spectrum
@@ -24,10 +24,10 @@ _DECIMALS = ("point", "comma")
 
 @dataclass(frozen=True)
 class Values:
-    numbers: list[Number]
+    numbers: list[Numeral]
     places: list[str]
-    column: Column
-    others: list[Column]
+    column: FoundColumn
+    others: list[FoundColumn]
     """The other columns, which may name the rows."""
     unit: str
     notes: list[str]
@@ -85,7 +85,7 @@ def _span(lines: str | Sequence[int] | None) -> tuple[int, int | None] | None:
     return int(found[1] or 1), int(found[2]) if found[2] else None
 
 
-def _retitled(table: Table, titles: str | Sequence[str]) -> Table:
+def _retitled(table: FoundTable, titles: str | Sequence[str]) -> FoundTable:
     """The user's titles, for the columns that hold anything."""
     if isinstance(titles, str):
         titles = [title.strip() for title in titles.split("," if "," in titles else None)]
@@ -96,7 +96,7 @@ def _retitled(table: Table, titles: str | Sequence[str]) -> Table:
     return upright(replace(table, titles=[given.get(i, t) for i, t in enumerate(table.titles)]))
 
 
-def _interpret(table: Table, wanted: str | None, units: Sequence[str]) -> Values:
+def _interpret(table: FoundTable, wanted: str | None, units: Sequence[str]) -> Values:
     """`wanted` is a title or a number from 1, or two of them for real and imaginary parts."""
     if not table.titles:
         raise InputError("It holds no values.")
@@ -124,7 +124,7 @@ def _interpret(table: Table, wanted: str | None, units: Sequence[str]) -> Values
     )
 
 
-def _column_about(subject: re.Pattern[str], columns: Sequence[Column]) -> Column:
+def _column_about(subject: re.Pattern[str], columns: Sequence[FoundColumn]) -> FoundColumn:
     """The one with such a title. Without titles it is the last, and so it is if it is alone."""
     numeric = [each for each in columns if each.numbers]
     found = [each for each in numeric if subject.match(each.title)]
@@ -135,14 +135,14 @@ def _column_about(subject: re.Pattern[str], columns: Sequence[Column]) -> Column
     return found[0]
 
 
-def _spellings(column: Column) -> list[str]:
+def _spellings(column: FoundColumn) -> list[str]:
     """What --column may call it, the most exact first."""
     bare = re.sub(r"\s*[(\[/].*", "", column.title)
     folded = [re.sub(r"\s", "", title).lower() for title in (column.title, bare)]
     return [column.title, str(column.position + 1), *folded]
 
 
-def _called(columns: Sequence[Column], name: str) -> list[Column]:
+def _called(columns: Sequence[FoundColumn], name: str) -> list[FoundColumn]:
     """The columns of this name, if they have one title. Otherwise the first of them."""
     folded = re.sub(r"\s", "", name).lower()
     for i, spelled in enumerate((name.strip(), folded, folded, folded)):
@@ -151,7 +151,7 @@ def _called(columns: Sequence[Column], name: str) -> list[Column]:
     return []
 
 
-def _asked_for(columns: Sequence[Column], wanted: str) -> list[Column]:
+def _asked_for(columns: Sequence[FoundColumn], wanted: str) -> list[FoundColumn]:
     names = [wanted] if _called(columns, wanted) else wanted.split(",", 1)
     for name in names:
         if not _called(columns, name):
@@ -161,7 +161,7 @@ def _asked_for(columns: Sequence[Column], wanted: str) -> list[Column]:
     return [_called(columns, name)[0] for name in names]
 
 
-def _in_one_column(table: Table, alike: Sequence[Column]) -> Table:
+def _in_one_column(table: FoundTable, alike: Sequence[FoundColumn]) -> FoundTable:
     """Each of these columns in turn, beside the nearest of every other title on its left."""
     titles, parts = list(dict.fromkeys(table.titles)), []
     for block in alike:
@@ -169,11 +169,11 @@ def _in_one_column(table: Table, alike: Sequence[Column]) -> Table:
         columns = [left.get(title, [""] * len(table.rows)) for title in titles]
         filled = [i for i, cell in enumerate(block.cells) if cell]
         rows = [[cells[i] for cells in columns] for i in filled]
-        parts.append(Table(rows, [table.places[i] for i in filled], titles))
+        parts.append(FoundTable(rows, [table.places[i] for i in filled], titles))
     return stacked(parts)
 
 
-def _value_column(columns: Sequence[Column], units: Sequence[str]) -> Column:
+def _value_column(columns: Sequence[FoundColumn], units: Sequence[str]) -> FoundColumn:
     numeric = [each for each in columns if each.numbers]
     if len(columns) == 1 and numeric and not numeric[0].is_whole:
         return numeric[0]
@@ -196,13 +196,13 @@ def _value_column(columns: Sequence[Column], units: Sequence[str]) -> Column:
     raise InputError("It holds no column of values. If one is misnamed, choose it with --column.")
 
 
-def _may_be_j(column: Column, columns: Sequence[Column]) -> bool:
+def _may_be_j(column: FoundColumn, columns: Sequence[FoundColumn]) -> bool:
     """Halves after a label, or after n and l."""
     before = columns[: column.position]
     return column.is_discrete and (len(before) > 1 or any(each.has_labels for each in before))
 
 
-def _only(candidates: Sequence[Column], units: Sequence[str]) -> Column:
+def _only(candidates: Sequence[FoundColumn], units: Sequence[str]) -> FoundColumn:
     """One quantity may stand in several units."""
     by_unit = {}
     for each in candidates:
@@ -218,24 +218,24 @@ def _only(candidates: Sequence[Column], units: Sequence[str]) -> Column:
     return candidates[0]
 
 
-def _numbers(chosen: Sequence[Column], places: Sequence[str]) -> list[Number]:
+def _numbers(chosen: Sequence[FoundColumn], places: Sequence[str]) -> list[Numeral]:
     if not any(chosen[0].cells):
         raise InputError(f"It holds no values: column {chosen[0].name} is empty.")
     numbers = []
     for place, *cells in zip(places, *(each.cells for each in chosen), strict=True):
-        parts = [cell or Number("empty", failed=True) for cell in cells]
+        parts = [cell or Numeral("empty", failed=True) for cell in cells]
         for part in parts:
             if isinstance(part, str):
                 raise InputError(
                     f"{shown(part)} ({place}) is not a number: mend it, or write NaN for a value "
                     "that failed."
                 )
-        found = [part for part in parts if isinstance(part, Number)]
+        found = [part for part in parts if isinstance(part, Numeral)]
         numbers.append(joined(*found) if len(found) == 2 else found[0])
     return with_dropped_zeros(numbers)
 
 
-def _unit_around(table: Table, lines: Sequence[Line]) -> str:
+def _unit_around(table: FoundTable, lines: Sequence[Line]) -> str:
     """From a line such as "Energies in cm^-1": the nearest above the table, or else below it."""
     top, bottom = min(table.lines, default=0), max(table.lines, default=0)
     above, title = [line for line in reversed(lines) if line.number <= top], table.heading[-3:]
