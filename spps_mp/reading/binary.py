@@ -1,6 +1,7 @@
 """Spreadsheets, and numpy, MATLAB and HDF5 files, by their first bytes. Nothing is unpickled."""
 
 import io
+import struct
 import warnings
 import zipfile
 from collections.abc import Callable
@@ -31,7 +32,7 @@ def binary_content(data: bytes) -> Any:
         return _loaded(_workbook, data, "spreadsheet")
     if data.startswith(b"PK\x03\x04") and b".npy" not in data:
         raise InputError("It is a spreadsheet or an archive: save the sheet as CSV or .xlsx.")
-    if data.startswith((b"\x89HDF", b"MATLAB 7.3")):
+    if _is_hdf5(data):
         if not find_spec("h5py"):
             raise InputError(
                 "It is a MATLAB 7.3 or HDF5 file: pip install 'spps-mp[hdf5]', or save -v7."
@@ -44,9 +45,20 @@ def binary_content(data: bytes) -> Any:
     return None
 
 
+def _is_hdf5(data: bytes) -> bool:
+    """A user block of 512 bytes, or of twice, four times, ... as many, may come first."""
+    starts = [0, *(2**power for power in range(9, len(data).bit_length()))]
+    is_signed = any(data.startswith(b"\x89HDF\r\n", start) for start in starts)
+    return is_signed or data.startswith(b"MATLAB 7.3")
+
+
 def _is_matlab_4(data: bytes) -> bool:
-    """Its header is five small integers, the first of them 0 for a matrix of doubles."""
-    return data[:4] == bytes(4) and data[13:16] == bytes(3) and len(data) > 20
+    """Its header: a code for the byte order and type, the shape, and a flag for complex values."""
+    for order, first_code in (("<", 0), (">", 1000)) if len(data) > 20 else ():
+        code, _, _, is_complex = struct.unpack_from(f"{order}4I", data)
+        if first_code <= code <= first_code + 52 and is_complex <= 1:
+            return True
+    return False
 
 
 def _loaded(load: Callable[[io.BytesIO], Any], data: bytes, kind: str) -> Any:
@@ -72,12 +84,27 @@ def _numpy(file: io.BytesIO) -> Any:
 def _matlab(file: io.BytesIO) -> Any:
     from scipy.io import loadmat
 
-    variables = loadmat(file, simplify_cells=True)
-    return {name: value for name, value in variables.items() if not name.startswith("__")}
+    variables = loadmat(file)
+    return {name: _simplified(each) for name, each in variables.items() if name[:2] != "__"}
+
+
+def _simplified(array: Any) -> Any:
+    """Structs as dictionaries, and cells as lists. scipy's own way makes a lone single a double."""
+    if hasattr(array, "toarray"):
+        return array
+    if array.dtype.names:
+        entries = [{key: _simplified(e[key]) for key in array.dtype.names} for e in array.flat]
+    elif array.dtype.kind == "O" and array.squeeze().ndim > 1:
+        entries = [_simplified(row) for row in array.squeeze()]
+    elif array.dtype.kind == "O":
+        entries = [each if each is None else _simplified(each) for each in array.flat]
+    else:
+        return array.item() if array.dtype.kind == "U" and array.size == 1 else array.squeeze()
+    return entries[0] if len(entries) == 1 else entries
 
 
 def _workbook(file: io.BytesIO) -> str:
-    """A line for each row. Several sheets follow one another, each below its name."""
+    """A line for each row. Several sheets, hidden ones too, follow each below its name."""
     import openpyxl
 
     if sum(part.file_size for part in zipfile.ZipFile(file).infolist()) > _MOST_OF_A_WORKBOOK:
@@ -93,7 +120,8 @@ def _workbook(file: io.BytesIO) -> str:
         rows = zip(sheet.values, written.values, strict=True)
         lines = ["\t".join(map(_sheet_cell, *pair)) for pair in rows]
         if any(line.strip() for line in lines):
-            sheets[sheet.title] = "\n".join(lines)
+            kind = "Sheet" if sheet.sheet_state == "visible" else "Hidden sheet"
+            sheets[f"{kind} '{sheet.title}'"] = "\n".join(lines)
     return "\n".join(
         f"{name}:\n{text}" if len(sheets) > 1 else text for name, text in sheets.items()
     )
@@ -122,7 +150,8 @@ def _variable(node: Any) -> Any:
     if isinstance(node, h5py.Group):
         # Other links may lead out of the file.
         own = [key for key in node if isinstance(node.get(key, getlink=True), h5py.HardLink)]
-        parts = {key: _variable(node[key]) for key in own if not key.startswith("#")}
+        own = [key for key in own if key[0] != "#" and not isinstance(node[key], h5py.Datatype)]
+        parts = {key: _variable(node[key]) for key in own}
         if "MATLAB_sparse" not in node.attrs:
             return parts
         data, rows, starts = (numpy.ravel(parts.get(key, [])) for key in ("data", "ir", "jc"))
@@ -130,6 +159,8 @@ def _variable(node: Any) -> Any:
         matrix = csc_array((data, rows.astype(int), starts.astype(int)), shape=shape)
         matrix.check_format()
         return matrix
+    if node.shape is None:
+        return numpy.empty(0)
     if node.nbytes > _MOST_UNPACKED or node.external or node.is_virtual:
         raise InputError(f"{node.name} is too large, or kept in another file: save the values.")
     array, kind = numpy.asarray(node[()]), node.attrs.get("MATLAB_class")

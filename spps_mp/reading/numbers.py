@@ -24,11 +24,15 @@ _REAL = re.compile(rf"([-+]?{_MANTISSA}){_MARK}(?:{_EXPONENT})?", re.ASCII)
 _PLAIN = rf"{_MANTISSA}{_MARK}(?:(?:[edq]|\*\^)[-+]?\d{{1,9}})?"
 _COMPLEX = re.compile(rf"(?:([-+]?{_PLAIN})(?=[-+]))?([-+]?{_PLAIN})\*?(?:im|i|j)", re.ASCII)
 _PAIR = re.compile(r"\(([^,]+),([^,]+)\)")
+# C, Fortran, MATLAB, spreadsheets and Mathematica each spell NaN and overflow in their own ways.
+_NOT_FINITE = r"(?:[qs]?nan[qs]?(?:\(\w*\)|\d\d)?|(?:complex)?inf(?:inity|\d\d)?|∞|1\.#[\w+]+)"
 _FAILED = re.compile(
-    r"[-+]?(?:nan|inf(?:inity)?|∞)(?:[-+][\w.]+[ij])?|-?nan\(\w*\)|-?1\.#\w+|\*{3,}|#{3,}"
-    r"|#[a-z]+(?:/0)?[!?]|#?n/a|na|null|none|missing|fail(?:ed)?|indeterminate|\$failed"
+    rf"\(?(?:[-+]?{_PLAIN}[-+])?[-+]?{_NOT_FINITE}(?:[-+][-\w.]+)?(?:\*?(?:im|i|j))?\)?"
+    r"|\*{3,}|#{3,}|#[a-z]+(?:/0)?[!?]|err:\d+|#?n/a|<?na>?|null|none|missing|undefined"
+    r"|\$?fail(?:ed)?|indeterminate|(?:over|under)flow(?:\[\])?"
 )
 _LARGEST = 10**300
+_FEW_FIGURES = 2
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,8 @@ class Numeral:
     failed: bool = False
     unit: str = ""
     """The unit that stands after it, as it is spelled."""
+    binary_type: str = "float64"
+    """The name of its numpy type. Text, and numbers of other types, count as doubles."""
 
     @property
     def figures(self) -> int:
@@ -116,7 +122,7 @@ def parse_number(text: str) -> Numeral | None:
     if pair := _PAIR.fullmatch(bare):
         real, imaginary = parse_number(pair[1]), parse_number(pair[2])
         return joined(real, imaginary) if real and imaginary else None
-    if _FAILED.fullmatch(bare.strip("()")):
+    if _FAILED.fullmatch(bare):
         return Numeral(text.strip(), failed=True)
     if part := _real(bare):
         return _number(part)
@@ -133,7 +139,7 @@ def joined(real: Numeral, imaginary: Numeral) -> Numeral:
             return part
     if real.im.value or imaginary.im.value:
         raise InputError("A real or imaginary part is itself complex: name one with --column.")
-    return _number(real.re, imaginary.re)
+    return replace(_number(real.re, imaginary.re), binary_type=real.binary_type)
 
 
 def scaled(number: Numeral, factor: Fraction) -> Numeral:
@@ -150,9 +156,12 @@ def from_python(value: Any) -> Numeral:
     if not isinstance(value, Complex):
         raise InputError(f"A {type(value).__name__} is not a number: give numbers or strings.")
     try:
-        return _number(_exact(value.real), _exact(value.imag) if value.imag else _ZERO)
+        number = _number(_exact(value.real), _exact(value.imag) if value.imag else _ZERO)
     except (ValueError, OverflowError):
         return Numeral(str(value), failed=True)
+    dtype = getattr(value.real, "dtype", None)
+    is_float = dtype is not None and dtype.kind == "f"
+    return replace(number, binary_type=dtype.name) if is_float else number
 
 
 def _exact(value: Any) -> Real:
@@ -173,15 +182,18 @@ def with_dropped_zeros(numbers: Sequence[Numeral]) -> list[Numeral]:
     """Give short values the precision of their column.
 
     Beside 7.3739850151751, a 0.0 or a 12 is a full value without its trailing zeros, and must not
-    pass for anything that rounds to it.
+    pass for anything that rounds to it. A zero among values of a digit or two is exact: it may be
+    an entry that was never filled.
     """
     parts = [part for number in numbers for part in (number.re, number.im) if part.place]
     figures = max((part.figures for part in parts), default=0)
-    finest = min((part.place for part in parts), default=Fraction(0)) if figures else Fraction(0)
+    finest = min((part.place for part in parts), default=Fraction(0))
 
     def filled(part: Real) -> Real:
-        if part.figures > 2 and part.value.denominator > 1:
+        if part.figures > _FEW_FIGURES and part.value.denominator > 1:
             return part
+        if not part.value and figures <= _FEW_FIGURES:
+            return replace(part, place=Fraction(0))
         place = part.place / 10 ** max(0, figures - part.figures) if part.value else 0
         return replace(part, place=min(part.place, max(Fraction(place), finest)))
 

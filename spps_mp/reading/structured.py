@@ -61,7 +61,7 @@ def _opened(content: Any) -> Any:
     """As a list, a dictionary or a scalar. What it holds is opened only when it is wanted."""
     if hasattr(content, "columns") and hasattr(content, "to_dict"):
         index = {"label": list(content.index)} if content.index.dtype.kind in "OU" else {}
-        content = index | content.to_dict("list")
+        content = index | {name: content[name] for name in content.columns}
     if isinstance(content, Mapping):
         return {str(key).strip(): value for key, value in content.items()}
     if getattr(getattr(content, "dtype", None), "names", None):
@@ -69,11 +69,21 @@ def _opened(content: Any) -> Any:
     if hasattr(content, "toarray"):
         is_diagonal = min(content.shape) > 1 and content.nnz == (content.diagonal() != 0).sum()
         content = content.diagonal() if is_diagonal else _if_small(content).toarray()
-    if hasattr(content, "tolist"):
+    if hasattr(content, "to_numpy"):
+        content = content.to_numpy()
+    if getattr(getattr(content, "dtype", None), "kind", None) in ("f", "c"):
+        # `tolist` would make doubles of them, and ulps are those of their own type.
+        content = list(_if_small(content)) if content.ndim else _scalar(content)
+    elif hasattr(content, "tolist"):
         content = _if_small(content).tolist()
     if isinstance(content, bytes):
         return content.decode("utf-8", "replace")
     return list(content) if _is_nested(content) else content
+
+
+def _scalar(array: Any) -> Any:
+    """None for a masked entry."""
+    return None if array.tolist() is None else array[()]
 
 
 def _if_small(array: Any) -> Any:

@@ -94,9 +94,19 @@ class Tolerance:
             "error": error,
             "relative_error": error / size,
             "digits": max(0, int(mpmath.floor(-mpmath.log10(seen / size)))),
-            "ulps": error / math.ulp(float(size)),
+            "ulps": error / _last_place(size, number.binary_type),
             "limited_by_printing": bool(rounding and max(rounding, error) > self._limit(size)),
         }
+
+
+def _last_place(size: MpNumber, binary_type: str) -> MpNumber:
+    """The spacing of the numbers of this type around `size`."""
+    import numpy
+
+    limits = numpy.finfo(binary_type)
+    # A reference that falls short of a power of two by its own error belongs above it.
+    exponent = mpmath.frexp(size * (1 + mpmath.ldexp(1, -limits.nmant - 2)))[1] - 1
+    return mpmath.ldexp(1, max(exponent, limits.minexp) - limits.nmant)
 
 
 def _remark(fields: dict[str, Any], eigenvalue: Eigenvalue) -> str:

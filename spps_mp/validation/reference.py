@@ -22,6 +22,8 @@ _SEARCH_DIGITS = 8
 _SECANT_STEPS = 12
 # Tuned: a lone value this many times beyond the rest, in size or in index, is taken as spurious.
 _FOLLOWED, _FOLLOWED_INDICES = 25, 5
+_DOUBLINGS = 5
+"""Tuned: on an infinite interval, a search goes on for so many doublings of the index past MANY."""
 
 
 class Reference:
@@ -155,7 +157,7 @@ class Reference:
         if self._is_all_kappas:
             self._follow_states(values)
         elif self.problem.counts_upward:
-            self._follow_upward(sorted(value.real for value in values), anywhere)
+            self._follow_upward(sorted({value.real for value in values}), anywhere)
         else:
             self._follow_discs(values, anywhere)
 
@@ -194,11 +196,13 @@ class Reference:
             if len(probes) > 2 and abs(guess - probes[-1][0]) < MARGIN:
                 return guess
             if high is None and None in self.problem.interval:
+                if self._is_out_of_reach(probes, value):
+                    return None
                 # Bound states may crowd below a threshold, so no law says how far to leap.
                 guess = 2 * low
             elif high is not None and (not low < guess < high or len(probes) > _SECANT_STEPS):
                 guess = (low + high) // 2
-            if guess > most or (high is None and self._is_past_threshold(probes, value)):
+            if guess > most:
                 return None
             found = self._run(guess, guess, _SEARCH_DIGITS)
             if not found:
@@ -216,12 +220,25 @@ class Reference:
             return 2 * j + MARGIN
         return j + math.ceil(min((wanted - second) * (j - i) / (second - first), 1e9))
 
-    def _is_past_threshold(self, probes: Sequence[tuple[int, float]], value: float) -> bool:
-        """Whether the levels, at indices that double, level off far below the value."""
-        if None not in self.problem.interval or len(probes) < 4:
+    def _is_out_of_reach(self, probes: Sequence[tuple[int, float]], value: float) -> bool:
+        """Whether the levels, at indices that double, will not soon come up to the value."""
+        levels = [level for _, level in probes[1:]]
+        if len(levels) < 3:
             return False
-        a, b, c = (level for _, level in probes[-3:])
-        return c - b < min(0.6 * (b - a), (value - c) / 3)
+        a, b, c = levels[-3:]
+        if c - b < min(0.6 * (b - a), (value - c) / 3):  # Tuned: they level off far below it.
+            return True
+        if probes[-1][0] < self.MANY or len(levels) < 4:
+            return False
+        reach = _extrapolated(levels[-3:], _DOUBLINGS)
+        doubt = abs(reach - _extrapolated(levels[-4:-1], _DOUBLINGS + 1))
+        if value < reach - doubt:
+            return False
+        self.notes.append(
+            f"The search for {value:.6g} ended at eigenvalue {probes[-1][0]}. If the list begins "
+            "higher up, give --start."
+        )
+        return True
 
     def _follow_discs(self, values: Sequence[complex], anywhere: bool) -> None:
         reach = max(abs(complex(each.value)) for each in self.known)
@@ -239,3 +256,10 @@ class Reference:
         if isinstance(self.problem, ParticleProblem):
             reach += abs(approximate(self.problem.mass * self.problem.c**2))
         return abs(value) <= _FOLLOWED * reach
+
+
+def _extrapolated(levels: Sequence[float], steps: int) -> float:
+    """The level so many steps beyond these three, if the increments keep their ratio."""
+    a, b, c = levels
+    ratio = (c - b) / (b - a) if b > a else 0
+    return c + (c - b) * sum(ratio**step for step in range(1, steps + 1))

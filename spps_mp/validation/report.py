@@ -1,23 +1,33 @@
 """What `check` returns, and how it is written."""
 
-import csv
 import html
-import io
-import json
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, get_args
 
 import mpmath
 
 from ..problems.base import Problem
-from ..support.precision import MpNumber, working_precision
+from ..support.number_types import MpNumber
+from ..support.precision import working_precision
 from ..support.rounding import format_value
+from ..support.tabular import Column, Table
 
 Verdict = Literal["ok", "inaccurate", "missing", "spurious", "duplicate"]
-_TITLES = {"relative_error": "relative", "remark": ""}
-_SHOWN = "index label n kappa value reference error relative_error digits ulps verdict remark"
+_SHOWN = (
+    Column("index", align="right"),
+    Column("label"),
+    Column("n", align="right"),
+    Column("kappa", align="right"),
+    Column("value"),
+    Column("reference"),
+    Column("error", align="right"),
+    Column("relative_error", align="right", title="relative"),
+    Column("digits", align="right"),
+    Column("ulps", align="right"),
+    Column("verdict"),
+    Column("remark", title=""),
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,7 +47,7 @@ class Row:
     digits: int | None = None
     """The largest D with a relative error of at most 10^-D."""
     ulps: MpNumber | None = None
-    """The error in units of the last place of a double."""
+    """The error in units of the last place of the value's own type; for text, of a double."""
     limited_by_printing: bool = False
     """It passes as far as it was printed, which is not as far as the tolerance."""
     text: str | None = None
@@ -98,32 +108,33 @@ class Report:
 
     def __str__(self) -> str:
         records = [_record(row, for_reading=True) for row in self.rows]
-        names = [name for name in _SHOWN.split() if any(r[name] is not None for r in records)]
-        lines = _aligned(names, records)
-        lines += ["", *(f"Note: {note}" for note in self.notes)]
-        return "\n".join([*lines, *(f"Hint: {hint}" for hint in self.hints), self.summary])
+        columns = [each for each in _SHOWN if any(r[each.name] is not None for r in records)]
+        notes = [f"Note: {note}" for note in self.notes]
+        hints = [f"Hint: {hint}" for hint in self.hints]
+        return Table(columns, records, below=["", *notes, *hints, self.summary]).text()
+
+
+def _table(report: Report) -> Table:
+    records = [_record(row) for row in report.rows]
+    numeric = ("value", "reference")
+    columns = [Column(name, "value" if name in numeric else "words") for name in records[0]]
+    return Table(columns, records)
 
 
 def to_json(report: Report) -> str:
-    content = {
+    fields = {
         "passed": report.passed,
         "summary": report.summary,
         "problem": report.problem.to_dict(),
         "settings": {"rtol": repr(report.rtol), "atol": repr(report.atol)},
         "hints": report.hints,
         "notes": report.notes,
-        "rows": [_record(row) for row in report.rows],
     }
-    return json.dumps(content, indent=1)
+    return _table(report).json("rows", fields)
 
 
 def to_csv(report: Report) -> str:
-    """The rows. Of the user's text they hold only numbers and labels, which start no formula."""
-    records, buffer = [_record(row) for row in report.rows], io.StringIO()
-    writer = csv.DictWriter(buffer, list(records[0]), lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(records)
-    return buffer.getvalue()
+    return _table(report).csv()
 
 
 def _short(number: MpNumber | None) -> str | None:
@@ -164,14 +175,3 @@ def _record(row: Row, for_reading: bool = False) -> dict[str, Any]:
         "place": row.place,
         "remark": "; ".join(filter(None, remarks if for_reading else remarks[:1])) or None,
     }
-
-
-def _aligned(names: Sequence[str], records: Sequence[dict[str, Any]]) -> list[str]:
-    columns = []
-    for name in names:
-        cells = [_TITLES.get(name, name)]
-        cells += ["" if record[name] is None else str(record[name]) for record in records]
-        is_left = name in ("label", "value", "reference", "verdict", "remark")
-        justify, width = str.ljust if is_left else str.rjust, max(map(len, cells))
-        columns.append([justify(cell, width) for cell in cells])
-    return ["  ".join(line).rstrip() for line in zip(*columns, strict=True)]
