@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, ParamSpec, TypedDict, Unpack
 
 from . import cost
-from .errors import InputError, unknown
+from .errors import InputError, TooFewStatesError, unknown
 from .expressions.evaluation import constant
 from .expressions.expression import ONE, Expr
 from .problems.atom import AtomProblem
@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 
 Method = Callable[[Problem, Selection], Findings]
 Arguments = ParamSpec("Arguments")
+_GUARD_BITS = 64
+"""Beyond the digits, so that a change of unit adds nothing to an error that shows."""
 
 
 class PaperOptions(TypedDict, total=False):
@@ -117,12 +119,18 @@ def _spectrum(
         digits = limits.whole_number("digits", digits, 1, limits.MAX_DIGITS)
         run = _spps(method, backend, digits, paper_options)
         factor = unit_factor(problem, unit)
+        run = _in_unit(run, factor)
         if command == "certify":
             from .certification import proving
 
             run = proving(run, digits, factor)
         cost.admit(request, digits, command, method, backend)
-        return _assemble(problem, request, run, unit, digits=digits, method=method, backend=backend)
+        settings = {"digits": digits, "method": method, "backend": backend}
+        try:
+            return _assemble(problem, request, run, unit, settings)
+        except TooFewStatesError as error:
+            request = request.shortened(error)
+        return _assemble(problem, request, run, unit, settings)
 
 
 def eigenfunction(
@@ -266,19 +274,32 @@ def unit_factor(problem: Problem, unit: str | None) -> Expr:
     return ONE
 
 
-def _scaled(eigenvalue: Eigenvalue, factor: Expr) -> Eigenvalue:
-    """In ball arithmetic, so that a proved error stays proved."""
-    scale = constant(factor)
-    value = to_ball(eigenvalue.value) * scale
-    error = (to_ball(eigenvalue.error) * scale + value.rad()).upper()
-    spps = None if eigenvalue.spps is None else to_mpmath(to_ball(eigenvalue.spps) * scale)
-    return replace(eigenvalue, value=to_mpmath(value), error=to_mpmath(error), spps=spps)
+def _in_unit(method: Method, factor: Expr) -> Method:
+    """The same method, with its rows multiplied by `factor`."""
+
+    def scaled(row: Eigenvalue) -> Eigenvalue:
+        value = to_ball(row.value) * constant(factor)
+        error = (to_ball(row.error) * constant(factor) + value.rad()).upper()
+        return replace(row, value=to_mpmath(value), error=to_mpmath(error))
+
+    def run(problem: Problem, selection: Selection) -> Findings:
+        findings = method(problem, selection)
+        return replace(findings, eigenvalues=[scaled(row) for row in findings.eigenvalues])
+
+    return method if factor == ONE else run
+
+
+def in_own_units(selection: Selection, factor: Expr) -> Selection:
+    """A window is given in the printed unit, and a method takes it in the problem's own."""
+    if isinstance(selection, Window):
+        return Window(selection.low / factor, selection.high / factor)
+    return selection
 
 
 def _assemble(
-    problem: Problem, request: Request, run: Method, unit: str | None, **settings: Any
+    problem: Problem, request: Request, run: Method, unit: str | None, given: Mapping[str, Any]
 ) -> Spectrum:
-    factor = unit_factor(problem, unit)
+    factor, settings = unit_factor(problem, unit), dict(given)
     if isinstance(problem, AtomProblem):
         settings["unit"] = unit or "hartree"
     settings |= request.options | problem.derived(settings["digits"])
@@ -286,15 +307,13 @@ def _assemble(
     # A proof may raise the digits, and then the parts before it must reach them too.
     while pending := [k for k in range(len(request.parts)) if k not in found]:
         (part, selection), digits = request.parts[pending[0]], settings["digits"]
-        if isinstance(selection, Window):
-            selection = Window(selection.low / factor, selection.high / factor)
-        with working_precision(bits_for(digits) + 64):
-            findings = run(part, selection)
+        with working_precision(bits_for(digits) + _GUARD_BITS):
+            findings = run(part, in_own_units(selection, factor))
         settings |= findings.settings
-        found = (found if settings["digits"] == digits else {}) | {pending[0]: findings}
+        if settings["digits"] != digits:
+            found.clear()
+        found[pending[0]] = findings
     rows = [row for k in sorted(found) for row in found[k].eigenvalues]
-    if factor != ONE:
-        with working_precision(bits_for(settings["digits"]) + 64):
-            rows = [_scaled(row, factor) for row in rows]
-    notes = [*problem.notes, *(note for k in sorted(found) for note in found[k].notes)]
+    notes = [*problem.notes, *request.notes]
+    notes += [note for k in sorted(found) for note in found[k].notes]
     return Spectrum(problem, tuple(in_order(rows)), settings, tuple(dict.fromkeys(notes)))

@@ -15,17 +15,20 @@ from .problems.selection import Selection, Window
 from .proof.hypotheses import Plan, plan_for
 from .proof.outcome import Enclosure
 from .proof.prover import prove
-from .results import Eigenvalue, Findings, in_order
-from .support.precision import Ball, log_size, to_ball, to_mpmath
+from .results import Eigenvalue, Findings, identity_of, in_order
+from .support.gate import Certificate, ExactDisc, status_of
+from .support.number_types import Ball
+from .support.precision import log_size, to_ball, to_mpmath
 from .support.undecided import shown
 
 Method = Callable[[Problem, Selection], Findings]
 
 _MOST_RAISES = 3
+_MOST_ROOM = 1 / 64  # Tuned: rather than look further than this, relatively, raise the digits.
 
 
 def proving(spps: Method, digits: int, factor: Expr = ONE) -> Method:
-    """The method that proves what `spps` finds, for rows that will be printed times `factor`.
+    """The method that proves what `spps` finds. The rows of both are eigenvalues times `factor`.
 
     Once it has had to raise the digits, it keeps them.
     """
@@ -36,9 +39,8 @@ def proving(spps: Method, digits: int, factor: Expr = ONE) -> Method:
         plan = plan_for(problem, selection)
         findings = spps(problem, selection)
         roots = in_order(findings.eigenvalues)
-        seeds, unit = [seed_of(root) for root in roots], 1 / constant(factor)
-        enclosures, reached = _separated(plan, seeds, reached, unit)
-        partners = _paired(roots, enclosures, selection, reached)
+        enclosures, reached = _separated(plan, [seed_of(root) for root in roots], reached, factor)
+        partners = _paired(roots, enclosures, selection, reached, factor)
         rows = [
             replace(row_of(problem, plan, enclosure), spps=None if root is None else root.value)
             for enclosure, root in zip(enclosures, partners, strict=True)
@@ -56,14 +58,14 @@ def seed_of(row: Eigenvalue) -> Ball:
 
 
 def _separated(
-    plan: Plan, seeds: list[Ball], digits: int, unit: Ball
+    plan: Plan, seeds: list[Ball], digits: int, factor: Expr
 ) -> tuple[list[Enclosure], int]:
     """Enclosures, and the digits at which a printed ball still holds no other eigenvalue."""
     # Look past the printed balls, unless they are so wide that more digits are cheaper.
-    room = min(4 * 10.0**-digits, 1 / 64)
+    room = min(4 * 10.0**-digits, _MOST_ROOM)
     for _ in range(_MOST_RAISES):
-        enclosures = prove(plan, seeds, digits, room, unit=unit)
-        needed = max((_separating_digits(each, unit) for each in enclosures), default=digits)
+        enclosures = prove(plan, seeds, digits, room, factor=factor)
+        needed = max(map(_separating_digits, enclosures), default=digits)
         if needed <= digits:
             return enclosures, digits
         digits = needed
@@ -71,9 +73,9 @@ def _separated(
     raise NotReachedError(f"No proof: eigenvalues stay too close at {digits} digits. Ask for more.")
 
 
-def _separating_digits(enclosure: Enclosure, unit: Ball) -> int:
-    """A printed ball lies within twice the tolerance of the centre. At 0 that is in `unit`."""
-    size = (unit.max(arb(1)) if enclosure.holds_zero else enclosure.centre).abs_upper()
+def _separating_digits(enclosure: Enclosure) -> int:
+    """A printed ball lies within twice the tolerance of the centre. At 0 that is absolute."""
+    size = arb(1) if enclosure.holds_zero else enclosure.centre.abs_upper()
     digits = max(0, math.floor(log_size(size / enclosure.clearance) / math.log(10)))
     while not 2 * size < enclosure.clearance * arb(10) ** digits:
         digits += 1
@@ -81,13 +83,17 @@ def _separating_digits(enclosure: Enclosure, unit: Ball) -> int:
 
 
 def _paired(
-    roots: Sequence[Eigenvalue], enclosures: Sequence[Enclosure], selection: Selection, digits: int
+    roots: Sequence[Eigenvalue],
+    enclosures: Sequence[Enclosure],
+    selection: Selection,
+    digits: int,
+    factor: Expr,
 ) -> list[Eigenvalue | None]:
     """The root beside each enclosure. The proof stands without them, but none may be unrelated."""
     partners: list[Eigenvalue | None] = list(roots)
     if isinstance(selection, Window):
         for side, edge in ((0, selection.low), (-1, selection.high)):
-            partners = _settled_at(constant(edge), side, partners, enclosures, digits)
+            partners = _settled_at(constant(edge * factor), side, partners, enclosures, digits)
     remedy = "The proof holds, so SPPS has gone wrong: ask for more digits, or change its settings."
     if len(partners) != len(enclosures):
         raise NotReachedError(
@@ -134,17 +140,21 @@ def _reach(own: Enclosure, enclosures: Sequence[Enclosure]) -> Ball:
 
 
 def row_of(problem: Problem, plan: Plan, enclosure: Enclosure) -> Eigenvalue:
-    """The row for a proved enclosure. This is the one place that gives a proved status."""
-    return Eigenvalue(
+    """The row for a proved enclosure, with its certificate."""
+    row = Eigenvalue(
         index=enclosure.index,
         value=to_mpmath(enclosure.centre),
         error=to_mpmath(enclosure.radius),
-        status="certified" if enclosure.multiplicity == 1 else "enclosed",
         multiplicity=enclosure.multiplicity,
         absolute=enclosure.holds_zero,
         n=None if plan.first_n is None else plan.first_n + enclosure.index - 1,
         kappa=problem.kappa if isinstance(problem, AtomProblem) else None,
     )
+    held = ExactDisc.about(row.value, row.error)
+    clear = ExactDisc.about(row.value, to_mpmath(enclosure.clearance))
+    certificate = Certificate(identity_of(row), held, clear)
+    status = status_of(held, certificate.identity, certificate, is_complete=True)
+    return replace(row, status=status, certificate=certificate)
 
 
 def _notes(enclosures: Sequence[Enclosure], asked: int, reached: int) -> list[str]:

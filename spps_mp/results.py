@@ -3,19 +3,21 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cmp_to_key
-from typing import Any, Literal, NamedTuple, overload
+from typing import Any, NamedTuple, overload
 
 import mpmath
 
 from .atoms.states import State
 from .problems.base import Problem
 from .problems.selection import OPTIONS
-from .support.display import Display
-from .support.precision import ROUGH, MpNumber
-from .support.rounding import as_complex, rounded
+from .support.gate import Certificate, ExactDisc, Identity, Status, status_of
+from .support.number_types import MpNumber
+from .support.precision import ROUGH
+from .support.rounding import Rounded, as_complex, rounded
+from .support.tabular import Column, Table
 
-Status = Literal["estimated", "enclosed", "certified"]
 _ROWS_SHOWN, _DIGITS_SHOWN = 10, 30
+_SLICE = "This slice has"
 
 
 class Estimate(NamedTuple):
@@ -35,6 +37,13 @@ class Series(NamedTuple):
     z: MpNumber
     """λ, or for a Bessel problem an ω with λ = base + ω²."""
     base: MpNumber | None
+
+
+class Quotation(NamedTuple):
+    """The decimals of a stored row, and the value and the error that they were read as."""
+
+    decimals: Rounded
+    read_as: tuple[MpNumber, MpNumber]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,6 +68,10 @@ class Eigenvalue:
     """Its κ, with the physicists' sign."""
     spps: MpNumber | None = None
     """The SPPS root, beside a proved value."""
+    certificate: Certificate | None = field(default=None, compare=False, repr=False)
+    """What was proved, or what a stored table says was. Without it, no proved status is printed."""
+    quotation: Quotation | None = field(default=None, compare=False, repr=False)
+    """For a row that was read: its decimals."""
 
     @property
     def label(self) -> str | None:
@@ -70,7 +83,8 @@ class Eigenvalue:
         """The distance from the SPPS root to the proved value."""
         if self.spps is None:
             return None
-        return mpmath.mp.make_mpf(abs(ROUGH.fsub(self.value, self.spps))._mpf_)
+        distance: MpNumber = mpmath.mp.make_mpf(abs(ROUGH.fsub(self.value, self.spps))._mpf_)
+        return distance
 
     def __complex__(self) -> complex:
         return complex(self.value)
@@ -80,25 +94,62 @@ class Eigenvalue:
             raise TypeError(f"Eigenvalue {self.index} is not real: convert it to complex.")
         return float(self.value.real)
 
-    def _cells(self, digits: int = _DIGITS_SHOWN) -> dict[str, str]:
-        number = rounded(self.value, self.error, digits, absolute=self.absolute)
+    def _cells(self, digits: int = _DIGITS_SHOWN, is_complete: bool = True) -> dict[str, str]:
+        number, status = printed(self, digits, is_complete=is_complete)
         return {
             **({"label": self.label} if self.label else {"index": str(self.index)}),
             "value": as_complex(number.re, number.im),
             "error": number.error,
-            "status": self.status,
+            "status": status,
         }
 
     def __repr__(self) -> str:
         return f"Eigenvalue({', '.join(f'{name}={text}' for name, text in self._cells().items())})"
 
 
+def identity_of(row: Eigenvalue) -> Identity:
+    return Identity(row.index, row.multiplicity, row.n, row.kappa)
+
+
+def quoted(row: Eigenvalue) -> Rounded | None:
+    """The decimals from which a row was read, unless it has been changed since."""
+    if row.quotation is None or row.quotation.read_as != (row.value, row.error):
+        return None
+    return row.quotation.decimals
+
+
+def printed(
+    row: Eigenvalue, digits: int | None, *, is_complete: bool, spare: int = 0
+) -> tuple[Rounded, Status]:
+    """The decimals of a row, and the status that the gate gives them. Every writer calls this.
+
+    A proved row gets more than `digits` where it needs them to stand apart from a neighbour. A
+    stored one keeps its decimals, since nothing is known of any wider disc.
+    """
+    number = rounded(row.value, row.error, digits, absolute=row.absolute, spare=spare)
+    certificate = row.certificate
+    if row.status == "estimated" or certificate is None:
+        return number, "estimated"
+    if stored := quoted(row):
+        number = stored
+    elif certificate.clear is not None:
+        while digits and not certificate.clear.contains(ExactDisc.written(number)):
+            digits += 1 + digits // 8
+            finer = rounded(row.value, row.error, digits, absolute=row.absolute, spare=spare)
+            if finer == number or not row.error:
+                break
+            number = finer
+    disc = ExactDisc.written(number)
+    is_complete = is_complete and row.status == "certified"
+    return number, status_of(disc, identity_of(row), certificate, is_complete=is_complete)
+
+
 @dataclass(frozen=True)
 class Spectrum(Sequence[Eigenvalue]):
     """Eigenvalues by increasing real, then imaginary, part, and how they were obtained.
 
-    It is a sequence of `Eigenvalue`. A slice is a `Spectrum`, and `numpy.asarray` with
-    `dtype=float` or `dtype=complex` rounds the values to doubles.
+    It is a sequence of `Eigenvalue`. A slice is a `Spectrum`, and `numpy.asarray` with a real
+    or complex `dtype` rounds the values to that type.
     """
 
     problem: Problem
@@ -112,6 +163,8 @@ class Spectrum(Sequence[Eigenvalue]):
     """For a row of a bulk table: the keys that vary, with their values here."""
     stored: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
     """For a table that was read: its JSON fields."""
+    is_complete: bool = field(default=True, compare=False, repr=False)
+    """False for a slice that leaves out eigenvalues which its settings select."""
 
     @overload
     def __getitem__(self, position: int) -> Eigenvalue: ...
@@ -123,12 +176,16 @@ class Spectrum(Sequence[Eigenvalue]):
         rows = self.eigenvalues[position]
         if rows == self.eigenvalues:
             return self
-        selection = self._selection_of(rows)
-        if selection is None:
-            note = f"These are {len(rows)} of the {len(self)} eigenvalues that the settings select."
-            return replace(self, eigenvalues=rows, notes=(*self.notes, note), stored={})
-        others = {name: value for name, value in self.settings.items() if name not in OPTIONS}
-        return replace(self, eigenvalues=rows, settings=others | selection, stored={})
+        notes = tuple(note for note in self.notes if not note.startswith(_SLICE))
+        part = replace(self, eigenvalues=rows, notes=notes, stored={})
+        if selection := self._selection_of(rows):
+            others = {name: value for name, value in self.settings.items() if name not in OPTIONS}
+            return replace(part, settings=others | selection, is_complete=True)
+        whole = f"the {len(self)} eigenvalues" if self.is_complete else "the eigenvalues"
+        note = f"{_SLICE} {len(rows)} of {whole} that the settings select."
+        if any(row.status == "certified" for row in rows):
+            note += " The others are skipped, so these are shown as enclosed."
+        return replace(part, notes=(*notes, note), is_complete=False)
 
     def _selection_of(self, rows: Sequence[Eigenvalue]) -> dict[str, Any] | None:
         """The settings that ask for just these rows, if there are any."""
@@ -141,6 +198,21 @@ class Spectrum(Sequence[Eigenvalue]):
 
     def __len__(self) -> int:
         return len(self.eigenvalues)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
+        import numpy as np
+
+        if copy is False:
+            raise ValueError("A spectrum holds no array that could be shared: allow a copy.")
+        kind = np.dtype(object if dtype is None else dtype)
+        if kind.kind not in "fc":
+            return np.array(self.eigenvalues, dtype=kind)
+        values = np.array([_nearest_of_type(row.value.real, kind) for row in self], dtype=kind)
+        if kind.kind == "c":
+            values.imag = [_nearest_of_type(row.value.imag, kind) for row in self]
+        elif any(row.value.imag for row in self):
+            raise TypeError("The eigenvalues are not all real: ask for a complex dtype.")
+        return values
 
     # A slice also compares and joins as the tuple of its rows does.
     def __eq__(self, other: object) -> bool:
@@ -161,17 +233,18 @@ class Spectrum(Sequence[Eigenvalue]):
     def _compared(self) -> tuple[Any, ...]:
         return self.problem, self.eigenvalues, self.settings, self.notes, self.varied
 
-    def _display(self) -> Display:
+    def _display(self) -> Table:
         digits = min(self.settings.get("digits", _DIGITS_SHOWN), _DIGITS_SHOWN)
         is_long, half = len(self) > _ROWS_SHOWN, _ROWS_SHOWN // 2
         rows = self.eigenvalues[:half] + self.eigenvalues[-half:] if is_long else self.eigenvalues
-        cells = [row._cells(digits) for row in rows]
-        lines = [list(each) for each in cells[:1]] + [list(each.values()) for each in cells]
+        cells = [row._cells(digits, self.is_complete) for row in rows]
+        names = list(cells[0]) if cells else []
         if is_long:
-            lines.insert(1 + half, ["...", "", "", ""])
+            cells.insert(half, {names[0]: "..."})
         unit = f", in {self.settings['unit']}" if "unit" in self.settings else ""
         title = f"{len(self)} eigenvalue{'s' * (len(self) != 1)} of {self.problem!r}{unit}"
-        return Display(title, lines, [f"Note: {note}" for note in self.notes])
+        notes = [f"Note: {note}" for note in self.notes]
+        return Table([Column(name) for name in names], cells, [title], notes)
 
     def __repr__(self) -> str:
         return self._display().text()
@@ -187,6 +260,17 @@ class Findings:
     eigenvalues: Sequence[Eigenvalue]
     settings: Mapping[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+
+
+def _nearest_of_type(number: MpNumber, dtype: Any) -> Any:
+    """A real number in one of numpy's types. It is rounded once, and never through a double."""
+    import numpy as np
+
+    limits = np.finfo(dtype)
+    near = ROUGH.fadd(number, 0, prec=limits.nmant + 1, rounding="n")
+    sign, mantissa, exponent, _ = near._mpf_
+    size = np.ldexp(limits.dtype.type(str(mantissa)), int(exponent))
+    return -size if sign else size
 
 
 def _compare(left: Eigenvalue, right: Eigenvalue) -> int:

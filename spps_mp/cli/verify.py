@@ -20,6 +20,12 @@ def command(sources: tuple[str, ...]) -> None:
     raise click.exceptions.Exit(_FOUND_WRONG if _FOUND_WRONG in codes else max(codes))
 
 
+def _tally(rows: int, clustered: int) -> str:
+    counts = ((rows - clustered, "proved"), (clustered, "enclosed"))
+    parts = [f"{count} row{'' if count == 1 else 's'} {what}" for count, what in counts if count]
+    return f"{', '.join(parts) or '0 rows proved'}."
+
+
 def _verify_file(source: str) -> list[int]:
     """The exit code for each table in a file. One that has no proof does not stop the others."""
     from ..tables.verify import examine, open_tables
@@ -36,18 +42,16 @@ def _verify_file(source: str) -> list[int]:
         name = source if len(tables) == 1 else f"{source}, table {number}"
         try:
             with progress_bar():
-                verdict = examine(table)
+                found = examine(table)
         except SppsError as error:
             say(f"Error: {name}: {error}")
             codes.append(error.exit_code)
             continue
-        counts = {"proved": len(table) - verdict.clustered, "enclosed": verdict.clustered}
-        tally = [f"{n} row{'s' * (n != 1)} {what}" for what, n in counts.items() if n]
-        for line in [*map(str, verdict.faults)] or [f"{', '.join(tally) or '0 rows proved'}."]:
+        for line in [*map(str, found.faults)] or [_tally(len(table), found.clustered)]:
             click.echo(f"{name}: {line}")
-        for note in verdict.notes:
+        for note in found.notes:
             if note not in notes:
                 notes.append(note)
                 say(f"{name}: Note: {note}")
-        codes.append(_FOUND_WRONG if verdict.faults else 0)
+        codes.append(_FOUND_WRONG if found.faults else 0)
     return codes

@@ -6,12 +6,12 @@ from functools import partial
 from flint import acb, arb
 
 from ..exact.effort import Effort
-from ..exact.shapes import Shape, bessel_shape, coulomb_radius
-from ..expressions.evaluation import constant, sign
+from ..exact.shapes import FamilyMember, bessel_shape, coulomb_radius
+from ..expressions.evaluation import constant
 from ..expressions.expression import ONE, ZERO, Expr
 from ..problems.atom import AtomProblem
 from ..problems.base import Problem
-from ..support.precision import Ball
+from ..support.number_types import Ball
 from .shooting import Function, left_solution
 from .system import System
 
@@ -41,7 +41,7 @@ def of_bessel(problem: Problem) -> Function | None:
     return _Bessel(shape)
 
 
-def _binds(shape: Shape) -> bool:
+def _binds(shape: FamilyMember) -> bool:
     strength = shape.constants.get("A") or shape.constants.get("Z")
     values = [ZERO if expr is None else expr for expr in (strength, shape.constants["r"])]
     return all(isinstance(value, arb) and value > 0 for value in map(constant, values))
@@ -49,13 +49,15 @@ def _binds(shape: Shape) -> bool:
 
 def _boundary(alpha1: Expr, alpha2: Expr) -> dict[str, Expr]:
     """The same condition, with real coefficients if their ratio is real."""
-    if sign(alpha1) is None or sign(alpha2) is None:
-        alpha1, alpha2 = (ONE, alpha2 / alpha1) if sign(alpha1) != 0 else (alpha1 / alpha2, ONE)
-    return {"alpha1": alpha1, "alpha2": alpha2}
+    if all(isinstance(constant(alpha), arb) for alpha in (alpha1, alpha2)):
+        return {"alpha1": alpha1, "alpha2": alpha2}
+    if constant(alpha1).contains(0):
+        return {"alpha1": alpha1 / alpha2, "alpha2": ONE}
+    return {"alpha1": ONE, "alpha2": alpha2 / alpha1}
 
 
 class _Bessel:
-    def __init__(self, shape: Shape) -> None:
+    def __init__(self, shape: FamilyMember) -> None:
         # Imported here, so that a problem with no closed form does not wait for sympy.
         from ..exact import balls, bessel
 

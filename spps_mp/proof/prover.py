@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
-from flint import arb
+from flint import arb, ctx
 
-from ..support.precision import Ball, bits_for, log_size, working_precision
+from ..expressions.evaluation import constant
+from ..expressions.expression import ONE, Expr
+from ..support.number_types import Ball
+from ..support.precision import bits_for, log_size, working_precision
 from ..support.undecided import Undecided, no_proof, shown
+from .coverage import selected
 from .hypotheses import Plan
 from .outcome import Enclosure
-from .roots.nearest import listed
 from .roots.search import OVERHEAD_BITS, Hints
 
 _SPARE_BITS = 24
@@ -30,42 +32,42 @@ def prove(
     digits: int,
     room: float = 0,
     split_clusters: bool = True,
-    unit: Ball = 1,
+    factor: Expr = ONE,
 ) -> list[Enclosure]:
     """The selected eigenvalues in order, each within 10^-digits/4 of its size, with its index.
 
-    The seeds only speed the search: what is returned is true whatever they are. A seed that is
-    exactly 0 stands for an eigenvalue that need not be told from zero, and its size is at most
-    `unit`. The search for other eigenvalues goes at least `room` times their size beyond the
-    outermost seeds. Without `split_clusters`, a cluster is accepted as soon as it is enclosed to
-    the digits.
+    Seeds and results are eigenvalues times `factor`. The seeds only speed the search: what is
+    returned is true whatever they are. A seed that is exactly 0 stands for an eigenvalue that need
+    not be told from zero, and its size is at most 1. The search for other eigenvalues goes at least
+    `room` times their size beyond the outermost seeds. Without `split_clusters`, a cluster is
+    accepted as soon as it is enclosed to the digits.
     """
+    bits = max(bits_for(digits) + _SPARE_BITS, _LEAST_BITS)
+    with working_precision(max(bits, ctx.prec)):
+        seeds = [(seed / constant(factor)).mid() for seed in seeds]
     with working_precision(_LEAST_BITS):
         sizes = [seed.abs_upper() for seed in seeds if not seed.is_zero()] or [arb(1)]
         floor = min(*sizes, arb(1))
-        size_of_zero = floor.min(unit).lower()
+        size_of_zero = floor.min(1 / constant(factor)).lower()
         # Δ is about as accurate at a small eigenvalue as at a large one, in absolute terms.
         smallest = size_of_zero if any(seed.is_zero() for seed in seeds) else min(sizes)
         spread = math.ceil(log_size(max(*sizes, arb(1)) / smallest) / math.log(2))
         spread = min(max(spread - _SPARE_BITS // 2, 0), _MOST_RANGE_BITS)
         hints = Hints(seeds, floor, arb(max(room, _LEAST_ROOM)), smallest * arb(2) ** spread)
-    bits = max(bits_for(digits) + _SPARE_BITS, _LEAST_BITS) + spread
-    doublings = 0
+    bits, doublings = bits + spread, 0
     while True:
         try:
             with working_precision((bits << doublings) + OVERHEAD_BITS):
-                enclosures = listed(plan.run(hints))
+                scale = constant(factor)
+                enclosures = [each.scaled(scale) for each in selected(plan, plan.survey(hints))]
                 must_be_simple = split_clusters and doublings < _CLUSTER_DOUBLINGS
                 for enclosure in enclosures:
-                    _check(enclosure, digits, size_of_zero, must_be_simple)
-            break
+                    _check(enclosure, digits, size_of_zero * scale, must_be_simple)
+                return enclosures
         except Undecided as reason:
             if doublings >= reason.patience:
                 raise no_proof(f"at {bits << doublings} bits, {reason}", reason.remedy) from None
             doublings += 1
-    if plan.numbered:
-        return enclosures
-    return [replace(enclosure, index=place) for place, enclosure in enumerate(enclosures, 1)]
 
 
 def _check(enclosure: Enclosure, digits: int, size_of_zero: Ball, must_be_simple: bool) -> None:

@@ -12,13 +12,14 @@ from ..expressions.enclosures.analytic import NotAnalytic
 from ..expressions.enclosures.intervals import Interval
 from ..expressions.enclosures.ranges import enclose_each
 from ..expressions.evaluation import constant
-from ..support.precision import Ball, working_precision
+from ..support.number_types import Ball
+from ..support.precision import working_precision
 from ..support.undecided import Undecided, shown
-from .ends.barrier import Sector, Span
-from .ends.end import End
+from .ends.barrier import LambdaRange, Sector
+from .ends.end import ProvedEnd
 from .ends.power_law import Launch
 from .propagation.models import Matrix, Model, chained, each, times, trimmed
-from .propagation.panels import Disc, Panel, cover
+from .propagation.panels import BoundedPanel, Disc, cover
 from .propagation.transfer import Step, steps_along
 from .system import System
 
@@ -44,10 +45,10 @@ class Path(NamedTuple):
     right: Launch
 
 
-def cuts(system: System, span: Span, bits: int) -> list[Launch | None]:
+def cuts(system: System, span: LambdaRange, bits: int) -> list[Launch | None]:
     """For each end of a real system, a sector deep in its barrier, or None if it needs none."""
     ends = system.ends
-    spans = [span if end.obstacle else Span(span.values) for end in ends]
+    spans = [span if end.obstacle else LambdaRange(span.values) for end in ends]
     found = [e.barrier.sector(s) if e.barrier else None for e, s in zip(ends, spans, strict=True)]
     if any(end.obstacle and not sector for end, sector in zip(ends, found, strict=True)):
         raise Undecided(f"no barrier is proved at λ = {shown(span.values.ball)}", patience=1)
@@ -75,7 +76,7 @@ def cuts(system: System, span: Span, bits: int) -> list[Launch | None]:
     return launches
 
 
-def _clear_of_end(sector: Sector, march: list[Ball], span: Span) -> Ball:
+def _clear_of_end(sector: Sector, march: list[Ball], span: LambdaRange) -> Ball:
     """Where to measure a barrier from that reaches the other end: as far from it as is cheap."""
     first, last = march[0], march[-1]
 
@@ -88,11 +89,11 @@ def _clear_of_end(sector: Sector, march: list[Ball], span: Span) -> Ball:
     return next((x for x in inside if min(first, last) < x < max(first, last)), last)
 
 
-def _inner_point(end: End) -> Ball:
+def _inner_point(end: ProvedEnd) -> Ball:
     return end.chart.point(end.chart.reach * (_VERY_NEAR if end.chart.anchor else _NEAR)).mid()
 
 
-def path(system: System, disc: Disc, real: bool, span: Span | None = None) -> Path:
+def path(system: System, disc: Disc, real: bool, span: LambdaRange | None = None) -> Path:
     """For λ in the disc; if a span is given, only for those in it, and barriers are cut."""
     bits = ctx.prec - GUARD_BITS
     cut = [None, None] if span is None else cuts(system, span, bits)
@@ -112,7 +113,7 @@ def path(system: System, disc: Disc, real: bool, span: Span | None = None) -> Pa
     )
 
 
-def _room(end: End, points: list[Ball]) -> Ball:
+def _room(end: ProvedEnd, points: list[Ball]) -> Ball:
     return min([end.chart.reach, *(end.chart.distance(point).lower() for point in points)])
 
 
@@ -169,7 +170,7 @@ def left_solution(system: System, low: Ball, high: Ball, at: Ball) -> Callable[[
 def real_characteristic(system: System, low: Ball, high: Ball) -> Function:
     """For λ from low to high: a ball with the sign of Δ, which is smooth away from its zeros."""
     disc = disc_around(low, high)
-    factors = _factors(path(system, disc, True, Span(Interval(low, high))))
+    factors = _factors(path(system, disc, True, LambdaRange(Interval(low, high))))
 
     def delta(lam: Ball) -> Ball:
         if not low <= lam <= high:
@@ -214,12 +215,12 @@ def by_discs(
 
 
 def _has_cut(system: System, lam: Ball) -> bool:
-    return any(cuts(system, Span(Interval(lam, lam)), ctx.prec - GUARD_BITS))
+    return any(cuts(system, LambdaRange(Interval(lam, lam)), ctx.prec - GUARD_BITS))
 
 
 def _radians(system: System, low: Ball, high: Ball) -> float:
     """A rough measure of the work of a disc: how far its solutions may turn or grow."""
-    found = cuts(system, Span(Interval(low, high)), ctx.prec - GUARD_BITS)
+    found = cuts(system, LambdaRange(Interval(low, high)), ctx.prec - GUARD_BITS)
     start, end = (c.at if c else _inner_point(e) for e, c in zip(system.ends, found, strict=True))
     total, step = 0.0, (end - start) / _SAMPLES
     for k in range(_SAMPLES):
@@ -247,6 +248,6 @@ def lost_bits(system: System, disc: Disc) -> int:
         for low, high in pairwise(points):
             margin = (high - low) * _NEAR
             parts = cover(system.entries, disc, low + margin, high - margin, _poles(system))
-            bounds = [part.near for part in parts if isinstance(part, Panel)]
+            bounds = [part.near for part in parts if isinstance(part, BoundedPanel)]
             growth += sum(2 * float(near.within().rate - near.fixed.rate) for near in bounds)
     return math.ceil(growth / math.log(2))

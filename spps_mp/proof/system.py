@@ -1,6 +1,6 @@
 """A problem as the prover sees it: the equation, two ends, and the singular points between."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -12,12 +12,12 @@ from ..expressions.enclosures.ranges import enclose_each
 from ..expressions.enclosures.signs import advance, charts_at, exact_point
 from ..expressions.enclosures.stretches import Stretch, edges_of, not_analytic, stretches
 from ..expressions.evaluation import constant
-from ..expressions.expression import Expr, Located, Special, is_opaque
+from ..expressions.expression import ONE, ZERO, Expr, Located, Special, is_opaque
 from ..problems.base import Problem
 from ..problems.system import Equation
-from ..support.precision import Ball
-from ..support.undecided import no_proof
-from .ends.end import End
+from ..support.number_types import Ball
+from ..support.undecided import Undecided, no_proof
+from .ends.end import ProvedEnd
 from .ends.power_law import NoPowerLaw, PowerLaw
 from .propagation.panels import Entries
 
@@ -37,8 +37,8 @@ class Crossing(NamedTuple):
 @dataclass(frozen=True)
 class System:
     entries: Entries
-    left: End
-    right: End
+    left: ProvedEnd
+    right: ProvedEnd
     crossings: tuple[Crossing, ...]
     stretches: tuple[Stretch, ...]
     """The entries are analytic on each. They stop just short of edges, crossings and ends."""
@@ -46,7 +46,7 @@ class System:
     is_real: bool
 
     @property
-    def ends(self) -> tuple[End, End]:
+    def ends(self) -> tuple[ProvedEnd, ProvedEnd]:
         return self.left, self.right
 
 
@@ -66,13 +66,30 @@ def system_of(problem: Problem) -> System:
     if not equation.is_scalar:
         # Equal scalar and vector potentials cancel, which no bound on each of them would show.
         entries = Entries(*(min(e, algebra.collected(e), key=_has_x) for e in entries))
+    return _system(equation, entries)
+
+
+def skew_system(equation: Equation) -> System:
+    """The equation of the factor exp(λ ∫ skew) and of its inverse, between two regular ends."""
+    left, right = (replace(end, condition=(ONE, ZERO)) for end in equation.ends)
+    entries = Entries(ZERO, ZERO, ZERO, equation.skew, ZERO, ZERO)
+    return _system(replace(equation, left=left, right=right), entries)
+
+
+def _system(equation: Equation, entries: Entries) -> System:
     points = [*filter(None, (end.at for end in equation.ends)), *edges_of(entries)]
+    conditions = [part for end in equation.ends for part in end.condition or ()]
+    for expr in (*entries, *points, *conditions):
+        # A constant that has no enclosure would pass for a real one.
+        if not all(constant(node).is_finite() for node in expr.walk() if node.is_constant):
+            raise Undecided("a constant cannot be enclosed", remedy="Simplify it.")
     if not all(map(algebra.is_real, points)):
         raise no_proof(
             "an end, or an edge of a Piecewise, is not plainly real", "Write it without I."
         )
     left, right = (
-        End(end, _reach(equation, end.at), entries, equation.is_scalar) for end in equation.ends
+        ProvedEnd(end, _reach(equation, end.at), entries, equation.is_scalar)
+        for end in equation.ends
     )
     directions = [part for end in (left, right) for part in end.direction or ()]
     is_real = all(map(algebra.is_real, (*entries, *directions)))
@@ -92,7 +109,7 @@ def _reach(equation: Equation, at: Expr | None) -> Ball:
 
 
 def _scan(
-    entries: Entries, left: End, right: End
+    entries: Entries, left: ProvedEnd, right: ProvedEnd
 ) -> tuple[tuple[Crossing, ...], tuple[Stretch, ...]]:
     """Find the singular points between the ends, and refuse one that cannot be crossed."""
     start, end = (
@@ -125,7 +142,9 @@ def _is_analytic(formulas: tuple[Expr, ...], box: Interval) -> bool:
     return bool(enclose_each(formulas, box.ball))
 
 
-def _crossing(entries: Entries, near: Ball, left: End, right: End) -> tuple[Crossing, Ball]:
+def _crossing(
+    entries: Entries, near: Ball, left: ProvedEnd, right: ProvedEnd
+) -> tuple[Crossing, Ball]:
     """The crossing that a march has met, and a point just beyond it."""
     point = exact_point(near, entries)
     charts = None if point is None else charts_at(point, left.chart, right.chart)

@@ -1,6 +1,7 @@
 """A binary number with its error, as decimals whose error still holds. All of it is exact."""
 
 import math
+from decimal import Decimal
 from typing import Any, NamedTuple, TypeAlias
 
 import mpmath
@@ -8,7 +9,7 @@ from flint import fmpq
 from mpmath.libmp import to_rational
 
 from ..errors import NotReachedError
-from .precision import MpNumber
+from .number_types import MpNumber
 
 Rational: TypeAlias = Any
 """A FLINT `fmpq`. Unlike Python's integers, its parts print at any length."""
@@ -42,7 +43,7 @@ def rounded(
     """
     if not (mpmath.isfinite(value) and mpmath.isfinite(error)):
         raise NotReachedError("A value has no finite error bound: refine the method's settings.")
-    parts, radius = (_exact(value.real), _exact(value.imag)), _exact(error)
+    parts, radius = (exactly(value.real), exactly(value.imag)), exactly(error)
     size = fmpq(1) if absolute else max(map(abs, parts))
     kept = [part if abs(part) > radius else fmpq(0) for part in parts]
     place = _supported_place(radius, max(map(abs, kept)), spare)
@@ -69,7 +70,7 @@ def format_value(value: MpNumber, error: MpNumber, digits: int | None = None) ->
 
 def format_error(error: MpNumber, figures: int = 1) -> str:
     """An error or a difference, rounded upward, such as 4e-32."""
-    return _upward(_exact(error), figures)[0] if mpmath.isfinite(error) else "inf"
+    return _upward(exactly(error), figures)[0] if mpmath.isfinite(error) else "inf"
 
 
 def as_complex(re: str, im: str) -> str:
@@ -79,12 +80,31 @@ def as_complex(re: str, im: str) -> str:
 
 def at_place(number: MpNumber, place: int) -> str:
     """A real number, rounded to the nearest multiple of 10^place."""
-    return _decimal(_units(_exact(number), place), place)
+    return _decimal(_units(exactly(number), place), place)
 
 
-def _exact(number: MpNumber) -> Rational:
-    ratio = to_rational(number._mpf_) if hasattr(number, "_mpf_") else number.as_integer_ratio()
+def as_written(re: Decimal, im: Decimal, error: Decimal) -> Rounded:
+    """These very numbers, with all their figures."""
+
+    def text(part: Decimal) -> str:
+        return _decimal(_units(exactly(part), _last_place(part)), _last_place(part))
+
+    place = min((_last_place(part) for part in (re, im) if part), default=_last_place(error))
+    error_text, _ = _upward(exactly(error), len(error.as_tuple().digits))
+    return Rounded(text(re), text(im), error_text, place)
+
+
+def exactly(number: MpNumber | Decimal | str) -> Rational:
+    """A real number, or the text of a decimal, as a fraction."""
+    if hasattr(number, "_mpf_"):
+        ratio = to_rational(number._mpf_)
+    else:
+        ratio = (Decimal(number) if isinstance(number, str) else number).as_integer_ratio()
     return fmpq(*map(int, ratio))
+
+
+def _last_place(number: Decimal) -> int:
+    return int(number.as_tuple().exponent)
 
 
 def _power(exponent: int) -> Rational:

@@ -1,7 +1,7 @@
 """The two ways in which a proof fails: for want of precision, or for good."""
 
 from ..errors import NotReachedError
-from .precision import Ball
+from .number_types import Ball
 
 ESTIMATE = "Use solve for an estimate."
 

@@ -6,16 +6,19 @@ from decimal import Context, Decimal
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
-from ..atoms.constants import CODATA
+from ..api import PaperOptions
 from ..errors import InputError
 from ..problems.files import from_dict, kind_of
-from ..problems.parameters import table_of
+from ..problems.parameters import is_table, table_of
+from ..problems.selection import OPTIONS
 from ..results import Eigenvalue, Spectrum
 from ..support import limits
 from ..support.precision import working_precision
-from .document import CONVENTIONS, Document, one_line, summary
+from ..support.tabular import one_line, summary
+from .document import CONVENTIONS, Document
 
-_FIELDS = "format version varied problem settings conventions notes eigenvalues"
+_FIELDS = "format version varied problem typed settings conventions notes eigenvalues"
+_SETTINGS = "digits unit method backend proof counted_by particular_solution base centres"
 _ROW_FIELDS = "index label n kappa re im error status multiplicity absolute"
 _SPPS_FIELDS = "spps_re spps_im difference"
 _ROUGH = Context(prec=20)
@@ -37,10 +40,11 @@ def label_faults(table: Spectrum) -> Iterator[Fault]:
     """`varied`, `conventions` and derived settings must describe the problem of the rows."""
     keys = table.problem.to_dict()
     for name, value in table.varied.items():
+        if is_table(name):  # It names a file, where the problem holds the points.
+            continue
         bare = name.removeprefix("parameters.")
-        is_parameter = bare in table_of(keys) and (
-            bare != name or name not in kind_of(keys)._keys()
-        )
+        is_key = name in kind_of(keys)._keys()
+        is_parameter = bare in table_of(keys) and not is_key
         own = table_of(keys)[bare] if is_parameter else keys.get(bare)
         if own != value and (is_parameter or not _reads_alike(keys, bare, value)):
             found = "no such key" if own is None else f"{name} = {one_line(own)}"
@@ -103,10 +107,8 @@ def _has_its_difference(row: Document) -> bool:
         _ROUGH.subtract(Decimal(row.get(f"spps_{part}", 0)), Decimal(row.get(part, 0)))
         for part in ("re", "im")
     )
-    distance, stated = (
-        _ROUGH.sqrt(_ROUGH.fma(real, real, imaginary * imaginary)),
-        Decimal(row["difference"]),
-    )
+    distance = _ROUGH.sqrt(_ROUGH.fma(real, real, imaginary * imaginary))
+    stated = Decimal(row["difference"])
     # Both numbers were rounded at a place of at most ten times the error, or far below the
     # difference. That was then rounded up to one figure, which may double it.
     slack = 9 * Decimal(row["error"]) + stated / 50
@@ -115,10 +117,14 @@ def _has_its_difference(row: Document) -> bool:
 
 def remarks(table: Spectrum) -> Iterator[str]:
     """What is not untrue, but may not be what a reader of the table takes it for."""
-    keys = table.problem.to_dict()
-    for name, value in CODATA.get(keys.get("constants", ""), {}).items():
-        if keys[name] != value:
-            yield f"{name} = {one_line(keys[name])} overrides the {value} of {keys['constants']}."
+    yield from (one_line(override) for override in table.problem._overrides())
+    settings = {*_SETTINGS.split(), *OPTIONS, *PaperOptions.__annotations__}
+    settings |= table.problem.derived(1).keys()
+    if strays := [name for name in table.settings if name not in settings]:
+        yield (
+            "These settings are unknown, or do not apply to this problem, and were not checked: "
+            f"{one_line(', '.join(strays))}."
+        )
     unread = [name for name in table.stored if name not in _FIELDS.split()]
     known = f"{_ROW_FIELDS} {_SPPS_FIELDS}".split()
     unread += [name for row in _stored_rows(table) for name in row if name not in known]

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 from .. import __version__
 from ..expressions.values import as_text
-from ..results import Eigenvalue, Spectrum
+from ..results import Eigenvalue, Spectrum, printed
 from ..support.rounding import at_place, format_error, rounded
 
 FORMAT = 1
@@ -37,6 +37,7 @@ def document(spectrum: Spectrum, *, for_reading: bool = False) -> Document:
     spare = 0 if for_reading else _SPARE_FIGURES
     digits = spectrum.settings.get("digits")
     problem, settings = spectrum.problem.to_dict(), plain(spectrum.settings)
+    typed = spectrum.problem._typed_as_filled
     if for_reading:
         problem = spectrum.problem.as_given(settings.get("unit"))
         if settings.keys() & {"states", "n_max"}:
@@ -51,10 +52,11 @@ def document(spectrum: Spectrum, *, for_reading: bool = False) -> Document:
         "format": FORMAT,
         "version": __version__,
         "problem": problem,
+        **({"typed": typed} if typed and not for_reading else {}),
         "settings": settings,
         "conventions": CONVENTIONS[spectrum.problem.kind],
         "notes": list(spectrum.notes),
-        "eigenvalues": [_row(eigenvalue, digits, spare) for eigenvalue in spectrum],
+        "eigenvalues": [_row(row, digits, spare, spectrum.is_complete) for row in spectrum],
     }
 
 
@@ -71,38 +73,22 @@ def plain(value: Any) -> Any:
     return as_text(value)
 
 
-def summary(keys: Mapping[str, Any]) -> str:
-    """A problem or its settings on one line, such as "l = 3/2, boundary = [1, 0]"."""
-    return ", ".join(f"{key} = {one_line(value)}" for key, value in keys.items())
-
-
-def one_line(value: Any) -> str:
-    """Plain data as text without line ends or control characters."""
-    if isinstance(value, Mapping):
-        return f"{{{summary(value)}}}"
-    if isinstance(value, list):
-        return f"[{', '.join(map(one_line, value))}]"
-    text = "" if value is None else str(value)
-    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
-
-
-def _row(eigenvalue: Eigenvalue, digits: int | None, spare: int) -> Document:
-    number = rounded(
-        eigenvalue.value, eigenvalue.error, digits, absolute=eigenvalue.absolute, spare=spare
-    )
+def _row(eigenvalue: Eigenvalue, digits: int | None, spare: int, is_complete: bool) -> Document:
+    number, status = printed(eigenvalue, digits, spare=spare, is_complete=is_complete)
     row: Document = {"index": eigenvalue.index}
     if eigenvalue.label is not None:
         row |= {"label": eigenvalue.label, "n": eigenvalue.n, "kappa": eigenvalue.kappa}
-    row |= {"re": number.re, "im": number.im, "error": number.error, "status": eigenvalue.status}
+    row |= {"re": number.re, "im": number.im, "error": number.error, "status": status}
     if eigenvalue.multiplicity != 1:
         row["multiplicity"] = eigenvalue.multiplicity
     if eigenvalue.absolute:
         row["absolute"] = True
-    if eigenvalue.spps is not None:
+    root, difference = eigenvalue.spps, eigenvalue.difference
+    if root is not None and difference is not None:
         # A poor root is shown up to the figure in which it departs from the proved value.
-        departure = rounded(eigenvalue.spps, eigenvalue.difference, spare=spare + 1).place
-        place = max(number.place, departure) if eigenvalue.difference else number.place
-        row["spps_re"] = at_place(eigenvalue.spps.real, place)
-        row["spps_im"] = at_place(eigenvalue.spps.imag, place)
-        row["difference"] = format_error(eigenvalue.difference)
+        departure = rounded(root, difference, spare=spare + 1).place
+        place = max(number.place, departure) if difference else number.place
+        row["spps_re"] = at_place(root.real, place)
+        row["spps_im"] = at_place(root.imag, place)
+        row["difference"] = format_error(difference)
     return row

@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
@@ -15,25 +16,23 @@ from ..atoms.states import read_state
 from ..errors import InputError, unknown
 from ..problems.files import from_dict
 from ..reading.structured import without_repeats
-from ..results import Eigenvalue, Spectrum, Status
+from ..results import Eigenvalue, Quotation, Spectrum, identity_of
 from ..support.encoding import read_text
+from ..support.gate import Certificate, ExactDisc, Status, claims_to_be_alone
 from ..support.precision import bits_for, to_ball, to_mpmath, working_precision
+from ..support.rounding import Rounded, as_written
+from ..support.tabular import json_text
 from .document import FORMAT, Document, document
 
 _DECIMAL = re.compile(r"[-+]?(\d{1,20000}(\.\d{0,20000})?|\.\d{1,20000})([eE][-+]?\d{1,5})?", re.A)
 _TYPES = {int: "a whole number", str: "a string", bool: "true or false", list: "a list"}
-# Reading widens an error by about 2^-128 of itself, far too little to let a changed digit pass.
+# Binary values widen an error by about 2^-128 of itself. `verify` takes the decimals themselves.
 _GUARD_BITS = 128
 
 
 def to_json(spectrum: Spectrum) -> str:
     """The JSON table of a spectrum."""
-    return dump(document(spectrum))
-
-
-def dump(table: Document) -> str:
-    """JSON in ASCII, which no console or editor can garble."""
-    return json.dumps(table, indent=1) + "\n"
+    return json_text(document(spectrum))
 
 
 def read_table(path: str | Path) -> Spectrum:
@@ -110,7 +109,7 @@ def _check_format(table: Any) -> None:
 def _spectrum(table: Document) -> Spectrum:
     keys, settings = _field(table, "problem", dict), _field(table, "settings", dict, {})
     with _within("problem"):
-        problem = from_dict(keys)
+        problem = from_dict(keys)._from_table(_field(table, "typed", list, []))
     with _within("settings"):
         _positive(settings, "digits", 1)
         for name, kind in (("unit", str), ("window", list), ("states", list)):
@@ -151,7 +150,7 @@ def _eigenvalue(row: Document) -> Eigenvalue:
         if row.keys() & {"spps_re", "spps_im", "difference"}:
             _decimal(row, "difference", "0")
             spps = to_mpmath(_ball(_decimal(row, "spps_re"), _decimal(row, "spps_im", "0")))
-        return Eigenvalue(
+        read = Eigenvalue(
             index=_positive(row, "index"),
             value=to_mpmath(value),
             error=to_mpmath(radius),
@@ -161,6 +160,17 @@ def _eigenvalue(row: Document) -> Eigenvalue:
             spps=spps,
             **_state(row),
         )
+    return _with_claim(read, as_written(*parts, error))
+
+
+def _with_claim(row: Eigenvalue, decimals: Rounded) -> Eigenvalue:
+    """A table is taken at its word for its own decimals, and for no others."""
+    row = replace(row, quotation=Quotation(decimals, (row.value, row.error)))
+    if row.status == "estimated":
+        return row
+    disc = ExactDisc.written(decimals)
+    clear = disc if claims_to_be_alone(row.status, row.multiplicity) else None
+    return replace(row, certificate=Certificate(identity_of(row), disc, clear))
 
 
 def _state(row: Document) -> dict[str, Any]:

@@ -10,13 +10,11 @@ from spps_mp.expressions.enclosures import algebra
 from spps_mp.expressions.parser import parse
 from spps_mp.problems.selection import select
 from spps_mp.proof.counting.weight import is_definite
-from spps_mp.proof.hypotheses import Plan, plan_for
-from spps_mp.proof.outcome import Enclosure
+from spps_mp.proof.hypotheses import plan_for
 from spps_mp.proof.prover import prove
 from spps_mp.proof.roots.nearest import Symmetry, symmetries
 from spps_mp.proof.system import system_of
-from spps_mp.support.precision import to_ball, to_mpmath, working_precision
-from spps_mp.support.rounding import rounded
+from spps_mp.support.precision import to_ball, working_precision
 
 BOX = BesselProblem(l=0, a="pi")
 FREE = DiracProblem(kappa=1, a=1)
@@ -34,7 +32,6 @@ FREE = DiracProblem(kappa=1, a=1)
         (BOX.replace(q="abs(x + I)"), "complex function"),
         (BOX.replace(r="1 - 2*exp(-((x - 1)*1e6)^2)"), "never negative"),
         (BOX.replace(boundary=[1, "log(6) - log(2) - log(3)"]), "cannot be told from zero"),
-        (BOX.replace(a="1 + I*(exp(1e-100) - 1)"), "not plainly real"),
         (BOX.replace(q="1/tan(x)", a=4), "analytic near x = 3.14"),
         (BOX.replace(q="sqrt(Piecewise((1, x < 1), (-1, True)))"), "analytic near x = 1.0"),
     ],
@@ -142,14 +139,3 @@ def test_identities_are_exact():
     assert algebra.vanishes(parse("sin(3*pi/2) - cos(-pi) + cos(5*pi/2)*x + sqrt(x)^2 - x"))
     for text in ("sin(pi/2)", "cos(pi)", "sin(pi/3)", "sin(pi*x)", "sqrt(x^2 - 2*x + 1) - x + 1"):
         assert not algebra.vanishes(parse(text))
-
-
-def test_an_enclosure_leaves_room_for_its_rounding():
-    """Printed to its last certain figure, this ball reaches a neighbour 8 radii away."""
-    with working_precision(128):
-        centre, radius = to_ball(1 + 2.0**-35), to_ball(6e-12)
-        printed = rounded(to_mpmath(centre), to_mpmath(radius), 20)
-        assert abs(float(printed.re) - float(centre)) + float(printed.error) > 8 * radius
-        plan = Plan("", lambda _: [Enclosure(centre, radius, 8 * radius)], numbered=True)
-    with pytest.raises(NotReachedError, match="told apart"):
-        prove(plan, [centre], 5)

@@ -13,7 +13,7 @@ from click.testing import CliRunner
 from spps_mp import AtomProblem, BesselProblem, read_table, render, solve, tabulate, verify
 from spps_mp.cli.main import main
 from spps_mp.errors import SppsWarning
-from spps_mp.tables import verify as verifying
+from spps_mp.tables import trial as verifying
 from spps_mp.tables.consistency import label_faults
 
 MANUAL = "".join(p.read_text("utf-8") for p in (Path(__file__).parents[2] / "docs").rglob("*.md"))
@@ -87,9 +87,10 @@ def remembered_proofs(monkeypatch):
     plan_for, prove, proofs = verifying.plan_for, verifying.prove, {}
 
     def once(plan, seeds, digits, *arguments, **options):
-        if (id(plan), digits) not in proofs:
-            proofs[id(plan), digits] = prove(plan, seeds, digits, *arguments, **options)
-        return proofs[id(plan), digits]
+        key = id(plan), digits, options["factor"]
+        if key not in proofs:
+            proofs[key] = prove(plan, seeds, digits, *arguments, **options)
+        return proofs[key]
 
     monkeypatch.setattr(verifying, "plan_for", cache(plan_for))
     monkeypatch.setattr(verifying, "prove", once)

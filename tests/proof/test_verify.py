@@ -137,7 +137,7 @@ def test_a_cluster_that_claims_too_much(verify, change):
     content = near_a_double_eigenvalue(0)
     content["eigenvalues"][0] |= change
     code, (line,) = verify(content)
-    assert (code, line.startswith("Row 1 is overstated"), "may reach" in line) == (1, True, True)
+    assert (code, line.startswith("Row 1 is overstated"), "reaches" in line) == (1, True, True)
 
 
 def test_an_estimated_double_eigenvalue_is_not_called_proved(verify):
@@ -236,7 +236,7 @@ def test_a_window_may_not_skip_a_level_that_has_no_number(verify, window, rows):
     content["settings"]["window"] = window
     del content["eigenvalues"][rows:]
     code, (line,) = verify(content)
-    assert (code, "may hold levels below" in line) == (3, True)
+    assert (code, "holds levels below" in line) == (3, True)
 
 
 def test_a_zero_has_its_decimal_places_in_a_small_unit():
@@ -250,4 +250,4 @@ def test_a_certified_ball_may_not_hold_a_level_that_has_no_number(verify):
     content["settings"]["digits"] = 1
     content["eigenvalues"] = [{"index": 1, "re": "-9.92", "error": "0.3", "status": "certified"}]
     code, (line,) = verify(content)
-    assert (code, "may reach a second eigenvalue" in line) == (1, True)
+    assert (code, "may reach a second eigenvalue" in line) == (3, True)

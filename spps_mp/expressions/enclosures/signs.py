@@ -6,7 +6,8 @@ from fractions import Fraction
 
 from flint import arb
 
-from ...support.precision import Ball, to_fraction, to_mpmath
+from ...support.number_types import Ball
+from ...support.precision import to_fraction, to_mpmath
 from ..evaluation import constant
 from ..expression import ONE, PI, ZERO, Expr, Product, Sum, X, exact, sqrt
 from . import algebra
@@ -102,7 +103,9 @@ def _by_boxes(expr: Expr, left: Chart, right: Chart) -> Ball | None:
             return None
         point = exact_point(x, (expr,))
         charts = None if point is None else charts_at(point, left, right)
-        below, above = (charts and _never_negative_from(expr, charts[k]) for k in (0, 1))
+        if charts is None:
+            break
+        below, above = (_never_negative_from(expr, chart) for chart in charts)
         if below is None or above is None or not below <= x < above:
             break
         start = above

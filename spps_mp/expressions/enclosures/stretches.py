@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 from flint import arb, ctx
 
-from ...support.precision import Ball, working_precision
-from ...support.undecided import no_proof, shown
+from ...support.number_types import Ball
+from ...support.precision import working_precision
+from ...support.undecided import Undecided, no_proof, shown
 from ..evaluation import constant
-from ..expression import Call, Expr, Piecewise, exact
+from ..expression import Call, Expr, Piecewise, exact, rewritten
 from . import algebra
 from .analytic import NotAnalytic
 from .intervals import Interval, pieces, values
@@ -44,15 +45,14 @@ def stretches(exprs: tuple[Expr, ...], left: Ball, right: Ball) -> Iterator[Stre
 
 
 def not_analytic(x: Ball) -> str:
-    return (
-        f"a coefficient cannot be shown to be analytic near x = {shown(x)}, where it has a pole or "
-        "meets the branch cut of a root or logarithm"
-    )
+    return f"a coefficient cannot be shown to be analytic near x = {shown(x)}"
 
 
 def _between_edges(exprs: tuple[Expr, ...], left: Ball, right: Ball) -> Iterator[Stretch]:
-    edges = sorted((constant(edge).real for edge in edges_of(exprs)), key=arb.lower)
-    for edge in [*edges, right]:
+    edges = [constant(edge).real for edge in edges_of(exprs)]
+    if not all(edge.is_finite() for edge in edges):
+        raise Undecided("an edge of a Piecewise cannot be enclosed", remedy="Simplify it.")
+    for edge in [*sorted(edges, key=arb.lower), right]:
         end = min(edge.lower(), right)
         middle = (left + end) / 2
         if left < middle < end:
@@ -66,10 +66,10 @@ def _branch(expr: Expr, x: Ball) -> Expr:
             return node if node.is_constant else None
         (k, _), *others = pieces(node, Interval.of(x))
         if others:
-            raise no_proof("the edges of a Piecewise are not in order", "Simplify them.")
+            raise no_proof("the edges of a Piecewise cannot be put in order", "Simplify them.")
         return _branch(node.values[k], x)
 
-    return algebra.rewritten(expr, rule)
+    return rewritten(expr, rule)
 
 
 def _between_kinks(stretch: Stretch) -> Iterator[Stretch]:
@@ -86,9 +86,9 @@ def _between_kinks(stretch: Stretch) -> Iterator[Stretch]:
 def smooth_form(kink: Call, argument: Interval) -> Expr | None:
     """What abs(), sign() or floor() equals while its argument stays in this interval."""
     if kink.name == "abs":
-        return (
-            kink.argument if argument.low >= 0 else -kink.argument if argument.high <= 0 else None
-        )
+        if argument.low >= 0:
+            return kink.argument
+        return -kink.argument if argument.high <= 0 else None
     level = argument.under(kink.name).ball.unique_fmpz()
     return None if level is None else exact(int(level))
 

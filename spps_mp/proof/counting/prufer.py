@@ -4,8 +4,8 @@ from flint import acb, arb
 
 from ...expressions.enclosures.analytic import NotAnalytic
 from ...expressions.enclosures.intervals import Interval
-from ...support.precision import Ball
-from ..ends.barrier import Span
+from ...support.number_types import Ball
+from ..ends.barrier import LambdaRange
 from ..ends.power_law import Launch
 from ..propagation.models import Matrix, each
 from ..propagation.panels import Bound, Disc
@@ -22,7 +22,7 @@ def count_below(system: System, lam: Ball, edge: int = 0) -> int | None:
     With a definite weight it rises by one at each eigenvalue. It holds for all of the ball λ, or
     with `edge` for the end of the gap in it. None if it is not decided.
     """
-    left, steps, right = path(system, Disc(lam, arb(0)), True, Span(Interval.of(lam), edge))
+    left, steps, right = path(system, Disc(lam, arb(0)), True, LambdaRange(Interval.of(lam), edge))
     scale = _balance(max(steps[:2], key=lambda step: step.bound.rate.mid()).bound, arb(1))
     try:
         angle = _angle(left, scale)

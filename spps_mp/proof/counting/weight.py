@@ -10,10 +10,11 @@ from ...expressions.enclosures.intervals import Interval, values
 from ...expressions.enclosures.signs import doubt_of_sign
 from ...expressions.enclosures.stretches import Stretch
 from ...expressions.expression import Expr
-from ...support.precision import Ball
+from ...support.number_types import Ball
 from ..system import System
 
 _PLACES = (0.382, 0.618, 0.01, 0.99, *(0.618**k for k in range(12, 100, 8)))
+"""Tuned: where a stretch is sampled, as parts of its length."""
 
 
 def doubt_of_weight(system: System) -> Ball | None:
@@ -48,6 +49,12 @@ def has_isolated_zeros(system: System) -> bool:
     return all(map(_is_seen, system.stretches))
 
 
+def is_somewhere_positive(expr: Expr, system: System) -> bool:
+    """Whether a sample shows that a real expression is positive on some interval."""
+    points = (x for stretch in system.stretches for x in _points(stretch))
+    return any(_is_positive(expr, Interval(x, x)) for x in points)
+
+
 def _is_positive(expr: Expr, region: Interval) -> bool:
     try:
         return bool(values([expr], region)[0].low > 0)
@@ -55,10 +62,14 @@ def _is_positive(expr: Expr, region: Interval) -> bool:
         return False
 
 
-def _samples(stretch: Stretch) -> Iterator[list[Interval]]:
+def _points(stretch: Stretch) -> list[Ball]:
     left, right = stretch.left, stretch.right
     points = [(left + (right - left) * place).mid() for place in _PLACES]
-    for x in (x for x in points if left < x < right):
+    return [x for x in points if left < x < right]
+
+
+def _samples(stretch: Stretch) -> Iterator[list[Interval]]:
+    for x in _points(stretch):
         try:
             yield values(stretch.formulas, Interval(x, x))
         except NotAnalytic:
@@ -74,6 +85,7 @@ def _is_seen(stretch: Stretch) -> bool:
         # If one component vanishes on an interval, its equation makes the other one vanish too.
         first = no_b and c1 > 0 and not b0.contains(0)
         second = no_c and b1 < 0 and not c0.contains(0)
-        if -c1 * b1 > g1 * g1 or (no_g and (first or second)):
+        is_positive_definite = -c1 * b1 > g1 * g1
+        if is_positive_definite or (no_g and (first or second)):
             return True
     return False

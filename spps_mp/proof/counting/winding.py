@@ -1,5 +1,6 @@
 """Complex spectra: the argument principle counts in a circle, and Rouché's theorem encloses."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
@@ -7,7 +8,8 @@ from itertools import pairwise
 from flint import acb, acb_poly, arb, arb_poly, ctx
 
 from ...support import progress
-from ...support.precision import Ball, log_size
+from ...support.number_types import Ball
+from ...support.precision import log_size
 from ...support.undecided import Undecided, shown
 from ..outcome import Enclosure
 from ..propagation.models import Model
@@ -17,7 +19,7 @@ from ..roots.search import Hints, newton
 OVERHANG = 1.0625
 """The model holds on a disc this much larger than the circle."""
 _MOST_STEPS = 200_000
-_RINGS, _SPOKES = 6, 24
+_RINGS, _SPOKES = 6, 24  # Tuned: the grid on which a search ends.
 
 
 class Circle:
@@ -44,7 +46,7 @@ class Circle:
         ratio = self.radius / self._disc.radius
         angle, reach, values = arb(0), (1 - ratio).lower(), []
         for _ in range(_MOST_STEPS):
-            progress.report("Counting by the argument principle", float(angle), 6.3)
+            progress.report("Counting by the argument principle", float(angle), math.tau)
             z = ratio * acb(0, angle).exp()
             coefficients, bounds = self._about(z)
             reach = min((2 * reach).mid(), (1 - ratio).lower())
@@ -68,7 +70,7 @@ class Circle:
         for seed in self._seeds(hints, found):
             inside = [each for each in found if self._depth(each.centre) > each.radius]
             if sum(each.multiplicity for each in inside) == self.count:
-                return [replace(each, clearance=self._clearance(each, inside)) for each in inside]
+                return inside
             known = [each.centre for each in found for _ in range(each.multiplicity)]
             root = newton(self._value, acb(seed), known, hints)
             new = None if root is None else self._enclose(root, hints)
@@ -78,11 +80,6 @@ class Circle:
 
     def _depth(self, lam: Ball) -> Ball:
         return (self.radius - abs(lam - self._disc.centre)).lower()
-
-    def _clearance(self, one: Enclosure, inside: list[Enclosure]) -> Ball:
-        others = (other for other in inside if other is not one)
-        distances = [(abs(one.centre - other.centre) - other.radius).lower() for other in others]
-        return min([self._depth(one.centre), *distances])
 
     def _seeds(self, hints: Hints, found: list[Enclosure]) -> Iterator[Ball]:
         """The starting values; then likely places of a partner or a skipped root; then a grid."""
@@ -136,7 +133,7 @@ def realised(enclosure: Enclosure) -> Enclosure:
 
 
 def real_ones(enclosures: list[Enclosure]) -> list[Enclosure]:
-    """Those that are proved real, if the others are proved not to be."""
+    """Those that are proved real. Undecided, unless the others are proved not to be."""
     for each in enclosures:
         if isinstance(each.centre, acb) and not abs(each.centre.imag) > each.radius:
             raise Undecided(

@@ -2,7 +2,8 @@
 
 from bisect import bisect_left, insort
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -11,23 +12,21 @@ from flint import arb, ctx
 from ...expressions.evaluation import constant
 from ...expressions.expression import Expr
 from ...support import progress
-from ...support.precision import Ball, working_precision
+from ...support.number_types import Ball
+from ...support.precision import working_precision
 from ...support.undecided import Undecided, no_proof, shown
-from ..outcome import Enclosure
+from ..outcome import CountedSegment, Mark, between
 from ..shooting import Function
 from .search import Hints, newton
 
 _COUNTING_BITS = 80
 _MOST_STRIDES = 60
 _INSIDE = 2.0**-30
+_OFF_CENTRE = 0.618
+"""A second try at a count moves by this part of the slack, which is no simple fraction."""
+_FEW_OTHERS = 8  # Tuned: so many eigenvalues that are not wanted cost less than another count.
+_DEFLATED = 3  # Tuned: so many roots on each side are divided out of Δ in a search.
 _TOO_CLOSE = "eigenvalues near {} lie too close together to be told apart"
-
-
-class Mark(NamedTuple):
-    """An exact point that is no eigenvalue, and the count there."""
-
-    at: Ball
-    below: int
 
 
 @dataclass(frozen=True)
@@ -40,12 +39,33 @@ class Line:
     likely places of roots."""
     count_below: Callable[[Ball], int | None]
     """It rises by one at each eigenvalue. None where the working precision does not decide."""
-    holds: Callable[[Ball], bool] = lambda lam: True
+    holds: Callable[[Ball], bool]
     """Whether λ is proved to lie in the gap, the interval to which both are confined."""
-    count_all: Callable[[Ball], int | None] = lambda top: None
+    count_all: Callable[[Ball], int | None]
     """The count at a λ that may be the top of the gap. None if it is not proved to be no higher."""
     floor: Expr | None = None
     """No eigenvalue at or below it is numbered."""
+    ground: Ball | None = None
+    """It is proved that no eigenvalue lies above this and below a mark whose count is 0."""
+
+    def is_above_ground(self, point: Ball) -> bool:
+        return self.ground is not None and self.ground < point
+
+    def lowered(self, mark: Mark, to: Ball) -> Mark:
+        """A mark at a lower exact point, if the count is proved to be 0 there too; else `mark`."""
+        if mark.below == 0 and self.is_above_ground(to) and to < mark.at:
+            return Mark(to, 0)
+        return mark
+
+    def counting_from(self, base: int) -> "Line":
+        """The same line, with `base` taken off each count."""
+
+        def less(count: Callable[[Ball], int | None], lam: Ball) -> int | None:
+            below = count(lam)
+            return None if below is None else below - base
+
+        count_below, count_all = partial(less, self.count_below), partial(less, self.count_all)
+        return replace(self, count_below=count_below, count_all=count_all)
 
     def some_point(self) -> Ball:
         points = [arb(0), *(side * arb(4) ** k for k in range(0, 200, 2) for side in (-1, 1))]
@@ -58,7 +78,7 @@ class Line:
 
     def mark(self, at: Ball, slack: Ball) -> Mark:
         """The count at `at`, or up to `slack` from it, at the lowest precision that decides."""
-        bits, points = _COUNTING_BITS, [at.mid(), (at + slack * 0.618).mid()]
+        bits, points = _COUNTING_BITS, [at.mid(), (at + slack * _OFF_CENTRE).mid()]
         while bits < 4 * ctx.prec:
             for point in points:
                 try:
@@ -99,13 +119,10 @@ class _Bracket(NamedTuple):
         return ((self.low + self.high) / 2).mid()
 
 
-def survey(line: Line, low: Mark, high: Mark, wanted: range, hints: Hints) -> list[Enclosure]:
-    """The eigenvalues between two marks whose numbers are wanted.
-
-    The first one above a mark has the number mark.below + 1.
-    """
+def survey(line: Line, low: Mark, high: Mark, wanted: range, hints: Hints) -> CountedSegment:
+    """A part of the line between two marks that holds the eigenvalues with the wanted numbers."""
     if not wanted:
-        return []
+        return CountedSegment(low, high, [])
     low, high = _narrowed(line, low, high, wanted)
     likely = [arb(seed.real, hints.size(seed) * hints.room) for seed in hints.seeds]
     roots = _Roots(line.characteristic(low.at, high.at, likely), low.at, high.at, hints)
@@ -114,31 +131,18 @@ def survey(line: Line, low: Mark, high: Mark, wanted: range, hints: Hints) -> li
         if len(roots.brackets) < high.below - low.below:
             roots.seek(seed.real)
     leaves = _leaves(line, roots, low, high, wanted)
-    numbered = {
-        number: bracket
-        for left, right in leaves
-        for number, bracket in enumerate(roots.between(left.at, right.at), left.below + 1)
-    }
-    enclosures = []
-    for left, right in leaves:
-        for number in range(max(left.below + 1, wanted.start), min(right.below + 1, wanted.stop)):
-            before = numbered[number - 1].high if number - 1 in numbered else left.at
-            after = numbered[number + 1].low if number + 1 in numbered else right.at
-            enclosures.append(_enclosure(numbered[number], before, after, number))
-    return enclosures
-
-
-def _enclosure(bracket: _Bracket, before: Ball, after: Ball, number: int) -> Enclosure:
-    centre = bracket.centre
-    radius = max((centre - bracket.low).upper(), (bracket.high - centre).upper())
-    clearance = min((centre - before).lower(), (after - centre).lower())
-    return Enclosure(centre, radius, clearance, index=number)
+    first, last = leaves[0][0], leaves[-1][1]
+    # Of two marks with the same count, the outer one leaves more room.
+    low = low if low.below == first.below else first
+    high = high if high.below == last.below else last
+    found = [between(bracket.low, bracket.high) for bracket in roots.between(low.at, high.at)]
+    return CountedSegment(low, high, found)
 
 
 def _narrowed(line: Line, low: Mark, high: Mark, wanted: range) -> tuple[Mark, Mark]:
     """Wild starting values must not make Δ costly."""
     for _ in range(_MOST_STRIDES):
-        if high.below - low.below <= 2 * len(wanted) + 8:
+        if high.below - low.below <= 2 * len(wanted) + _FEW_OTHERS:
             break
         middle = line.mark((low.at + high.at) / 2, (high.at - low.at) / 8)
         if middle.below < wanted.start - 1:
@@ -153,7 +157,7 @@ def _narrowed(line: Line, low: Mark, high: Mark, wanted: range) -> tuple[Mark, M
 def _leaves(
     line: Line, roots: "_Roots", low: Mark, high: Mark, wanted: range
 ) -> list[tuple[Mark, Mark]]:
-    """Intervals that hold all wanted eigenvalues, each with as many brackets as eigenvalues."""
+    """Intervals, in order, that hold the wanted eigenvalues and a bracket for each."""
     leaves, pending = [], [(low, high)]
     while pending:
         left, right = pending.pop()
@@ -214,7 +218,8 @@ class _Roots:
         def value(x: Ball) -> Ball:
             return delta(x) if self._low <= x <= self._high else arb.nan()
 
-        known = [bracket.centre for bracket in self.brackets[max(0, place - 3) : place + 3]]
+        nearby = self.brackets[max(0, place - _DEFLATED) : place + _DEFLATED]
+        known = [bracket.centre for bracket in nearby]
         root = newton(value, seed, known, self.hints)
         if root is None or not self._low < root < self._high:
             return False

@@ -11,7 +11,7 @@ from ...expressions.enclosures import algebra
 from ...expressions.enclosures.analytic import box
 from ...expressions.evaluation import constant
 from ...expressions.expression import Expr
-from ...support.precision import Ball
+from ...support.number_types import Ball
 from ...support.undecided import Undecided, no_proof, shown
 from ..counting.winding import is_image
 from ..outcome import Enclosure
@@ -42,11 +42,14 @@ def _holds(system: System, point: Expr, symmetry: Symmetry, flip: int) -> bool:
             image is not None and algebra.vanishes(image - factor * expr)
         )
 
-    entries, directions = system.entries, filter(None, (end.direction for end in system.ends))
     # One component of a direction is ±1, so the product is the other one.
-    return all(goes_to(u * v, flip) for u, v in directions) and all(
+    slopes = [end.direction[0] * end.direction[1] for end in system.ends if end.direction]
+    if not all(goes_to(slope, flip) for slope in slopes):
+        return False
+    g0, b0, c0, g1, b1, c1 = system.entries
+    return all(
         goes_to(fixed + point * weight, factor) and goes_to(weight, factor * symmetry.sign)
-        for fixed, weight, factor in zip(entries[:3], entries[3:], (1, flip, flip), strict=True)
+        for fixed, weight, factor in ((g0, g1, 1), (b0, b1, flip), (c0, c1, flip))
     )
 
 
@@ -80,7 +83,7 @@ def listed(enclosures: Sequence[Enclosure]) -> list[Enclosure]:
 def choose(
     enclosures: Sequence[Enclosure], system: System, point: Expr, count: int, reach: Ball
 ) -> list[Enclosure]:
-    """The `count` nearest, given every eigenvalue within `reach` of the point."""
+    """The `count` nearest, given every eigenvalue within `reach` of the point, with repeats."""
     centre = constant(point)
 
     def by_distance(left: Enclosure, right: Enclosure) -> int:
@@ -89,14 +92,15 @@ def choose(
     def by_rank(left: Enclosure, right: Enclosure) -> int:
         return by_distance(left, right) or _by_position(left, right)
 
-    repeated = [each for each in enclosures for _ in range(each.multiplicity)]
-    ranked = sorted(repeated, key=cmp_to_key(by_rank))
+    ranked = sorted(enclosures, key=cmp_to_key(by_rank))
     chosen = ranked[:count]
-    if not all(abs(_ball(each) - centre) < reach for each in chosen):
+    if sum(abs(_ball(each) - centre) < reach for each in chosen) < count:
         raise Undecided("an eigenvalue lies at the edge of the region that was searched")
     for taken, left_out in product(chosen, ranked[count:]):
-        is_nearer = taken is left_out or by_distance(taken, left_out) < 0
-        if not (is_nearer or _wins_tie(taken, left_out, system, point)):
+        is_same = taken.centre == left_out.centre  # The rows of a multiple eigenvalue.
+        if not (
+            is_same or by_distance(taken, left_out) < 0 or _wins_tie(taken, left_out, system, point)
+        ):
             raise Undecided(
                 f"{shown(taken.centre)} and {shown(left_out.centre)} seem equally near to "
                 f"{shown(centre)}, and no symmetry of the equation shows that they are",

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from flint import arb, ctx
 
-from ...support.precision import Ball
+from ...support.number_types import Ball
 from ..shooting import GUARD_BITS
 
 _NOISE_BITS = 16
