@@ -63,10 +63,18 @@ def notes(table: Document) -> list[str]:
     return [f"Note: {one_line(note)}" for note in table["notes"]]
 
 
-def legend(rows: Sequence[Document]) -> list[str]:
-    """What the statuses of these rows mean."""
+def legend(tables: Sequence[Document]) -> list[str]:
+    """What the statuses of the rows mean, or what it means that there are none."""
+    rows = [row for table in tables for row in table["eigenvalues"]]
     statuses = {row["status"] for row in rows}
     lines = [meaning for status, meaning in _MEANINGS.items() if status in statuses]
     if any(row.get("absolute") for row in rows):
         lines.append("absolute: it cannot be told from zero, so its digits are decimal places.")
-    return lines if rows else ["No eigenvalue lies in this range."]
+    if tables and not rows and all(map(_is_whole_window, tables)):
+        lines.append("No eigenvalue lies in this range.")
+    return lines
+
+
+def _is_whole_window(table: Document) -> bool:
+    is_slice = any(note.startswith("This slice") for note in table["notes"])
+    return "window" in table["settings"] and not is_slice

@@ -34,6 +34,6 @@ def _to_text(table: Document) -> str:
     """Every line that is not a row or the header starts with #."""
     eigenvalues = table["eigenvalues"]
     rows = [columns.cells(row) for row in eigenvalues]
-    below = [table["conventions"], *columns.legend(eigenvalues), *columns.notes(table)]
+    below = [table["conventions"], *columns.legend([table]), *columns.notes(table)]
     shown = Table(columns.shown(eigenvalues), rows, columns.heading(table), below)
     return shown.text(commented=True) + "\n"

@@ -35,7 +35,7 @@ def to_latex(tables: Sequence[Document]) -> str:
         for column in columns.shown(eigenvalues)
         if column.name not in implied
     ]
-    legend = columns.legend(eigenvalues)
+    legend = columns.legend(solved)
     if any("difference" in row for row in eigenvalues):
         legend.append("from SPPS: the distance of the SPPS root from the proved value.")
     rows = [columns.varied_cells(table) | row for table in tables for row in _rows(table)]

@@ -23,6 +23,8 @@ from spps_mp import (
     load,
     tabulate,
 )
+from spps_mp.results import identity_of
+from spps_mp.support.gate import Certificate, ExactDisc
 from spps_mp.support.precision import to_fraction
 from spps_mp.support.tabular.latex_text import escape
 from spps_mp.tables.csv_format import to_csv
@@ -45,6 +47,8 @@ def spectrum(*rows, problem="boyd", notes=(), **settings):
 
 def atom():
     level = row(mpmath.pi, n=2, kappa=-2, status="certified", spps="3.14159265358")
+    held, clear = (ExactDisc.about(level.value, radius) for radius in (level.error, mpmath.mpf(1)))
+    level = replace(level, certificate=Certificate(identity_of(level), held, clear))
     return spectrum(level, problem="oxygen", unit="eV", states=["2p3/2"], notes=("λ & κ: 5%",))
 
 
@@ -275,3 +279,9 @@ def test_a_bulk_table_is_not_taken_for_one_table(tmp_path):
     assert read_tables(path) == read_tables(STORED) * 2
     with pytest.raises(InputError, match="holds 2 tables"):
         read_table(path)
+
+
+@pytest.mark.parametrize("format_name", ["text", "latex"])
+def test_only_a_whole_window_is_said_to_be_empty(format_name):
+    assert "No eigenvalue lies" in render(spectrum(window=[0, 1]), format_name)
+    assert "No eigenvalue lies" not in render(spectrum(row(1), window=[0, 2])[:0], format_name)
