@@ -35,12 +35,12 @@ def read_grid(
     is_plotted: bool = False,
 ) -> list[str] | None:
     """The points as exact text; None if the user gave none. An atom's may carry units."""
-    from ..problems.atom import LENGTH_UNITS, AtomProblem
+    from ..problems.atom import AtomProblem
     from ..reading.columns import read_points
-    from ..tables.eigenfunctions import spaced
+    from ..tables.eigenfunctions import spaced, unit_of_points
 
-    def plain(x: str, unit: str = "") -> str:
-        return problem._in_bohr(f"{x} {unit}") if isinstance(problem, AtomProblem) else x
+    def plain(x: str) -> str:
+        return problem._in_bohr(x) if isinstance(problem, AtomProblem) else x
 
     if log and grid is None and not is_plotted:
         raise InputError("--log needs --grid LO HI N, with LO above 0.")
@@ -51,14 +51,8 @@ def read_grid(
         points += spaced(plain(low), plain(high), count, log)
     if grid_file is not None:
         read, notes = read_points(grid_file)
-        if read.unit and not isinstance(problem, AtomProblem):
-            notes.append(f"The unit of the points, {read.unit}, is taken to be the problem's own.")
-        elif read.unit not in ("", *LENGTH_UNITS):
-            known = ", ".join(LENGTH_UNITS)
-            raise InputError(f"{grid_file} is in {read.unit}: convert it to one of {known}.")
-        elif read.unit not in ("", "bohr"):
-            notes.append(f"The points are in {read.unit}, as the file says.")
-        points += [plain(x, read.unit) for x in read.texts]
-        for note in notes:
+        unit, unit_notes = unit_of_points(problem, read.unit)
+        points += read.texts if unit == "1" else [f"({x})*{unit}" for x in read.texts]
+        for note in (*notes, *unit_notes):
             say(f"Note: {note}")
     return points or None

@@ -4,12 +4,13 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from ..errors import InputError
 from ..support import limits
 from .document import blaming, content_of, read_document
-from .numbers import Number
-from .table import Cell, Column, Table, counts, shown
+from .numbers import Numeral
+from .table import Cell, FoundColumn, FoundTable, counts, shown
 from .units import ENERGY, LENGTH, is_unit, unit_in
 
 _OPTION = re.compile(r": (give|choose with) --.*", re.DOTALL)
@@ -18,6 +19,7 @@ _TITLE = re.compile(r"(?i)[\W_]*(?:x|r|radius)(?![^\W_])\s*\S*")
 _X_TITLES = ("x", "r", "radius")
 _UNIT = r"[(\[] *(?P<bracketed>[^()\[\]]+?) *[)\]]|(?:[/_]| in | )(?P<trailing>\S+)"
 _NAME_AND_UNIT = re.compile(rf"[#$\s]*(?P<name>[^\W_]+)\$? *(?:{_UNIT})?")
+_SYMBOL = re.compile(r"(?!(?:vs|in|of|at|on|to|by)$)(?:[^\W\d]{1,2}'?|psi|phi|radius|\w+_\w+)")
 _CALL = re.compile(r"(?P<function>.+?) *\( *(?P<argument>\w+) *\).*")
 
 
@@ -34,6 +36,14 @@ class Decimals:
     """Where each number stands, such as "line 7"."""
 
 
+class Excerpt(NamedTuple):
+    """What the options of `check` say of a text. The other readers have no such options."""
+
+    decimal: str | None = None
+    lines: tuple[int, int | None] | None = None
+    after: str | None = None
+
+
 def read_function(
     path: str | Path, name: str, chosen: Sequence[int | str] | None, most: int
 ) -> tuple[Decimals, Decimals, list[str]]:
@@ -41,39 +51,39 @@ def read_function(
 
     `chosen` gives the two columns, by title or by number from 1.
     """
-    table, notes = _only_table(path, most, is_list=False)
+    table, notes = only_table(path, most, is_list=False)
     with blaming(path):
         if chosen is None:
             x, y = _guessed(table, name, notes)
         else:
-            x, y = (_chosen(table, each) for each in chosen)
+            x, y = (chosen_column(table, each) for each in chosen)
             if x is y:
                 raise InputError(f"columns names column {x.name} twice: give x, then the values.")
-        return _decimals(table, x, LENGTH | ENERGY), _decimals(table, y, LENGTH | ENERGY), notes
+        return decimals(table, x, LENGTH | ENERGY), decimals(table, y, LENGTH | ENERGY), notes
 
 
 def read_points(path: str | Path) -> tuple[Decimals, list[str]]:
     """The only numeric column, the one titled as x is, or else the first that is no counter."""
-    table, notes = _only_table(path, limits.MAX_POINTS, is_list=True)
+    table, notes = only_table(path, limits.MAX_POINTS, is_list=True)
     with blaming(path):
-        numeric = _numeric(table)
-        titled = _titled_x(numeric)
+        numeric = numeric_columns(table)
+        titled = titled_x(numeric)
         alike = [each for each in numeric if _TITLE.match(each.title)]
         rest = [each for each in numeric if each.role != "index" and not counts(each.cells)]
         column = (titled or alike or rest or numeric)[0]
         if len(titled) != 1 and len(numeric) > 1:
             position = column.position + 1
             notes.append(f"The points are those of column {position}; a title x picks another.")
-        return _decimals(table, column, LENGTH), notes
+        return decimals(table, column, LENGTH), notes
 
 
-def _chosen(table: Table, wanted: int | str) -> Column:
+def chosen_column(table: FoundTable, wanted: int | str) -> FoundColumn:
     """A number counts every column, also those of words. A title may lack its unit."""
     columns, text = table.columns, str(wanted).strip()
     by_title = [each for each in columns if each.title == wanted]
     by_number = [each for each in columns if str(each.position + 1) == text]
     by_name = [each for each in columns if _holds(each, text)]
-    in_any_case = [each for each in columns if _name(each).lower() == text.lower()]
+    in_any_case = [each for each in columns if name_of(each).lower() == text.lower()]
     found = by_title or by_number or by_name or in_any_case
     if len(found) != 1:
         listing = ", ".join(each.name for each in columns)
@@ -82,11 +92,11 @@ def _chosen(table: Table, wanted: int | str) -> Column:
     return found[0]
 
 
-def _guessed(table: Table, name: str, notes: list[str]) -> tuple[Column, Column]:
+def _guessed(table: FoundTable, name: str, notes: list[str]) -> tuple[FoundColumn, FoundColumn]:
     """A note says which columns were taken, unless there are two and the first is titled x."""
-    numeric = _numeric(table)
+    numeric = numeric_columns(table)
     values = [each for each in numeric if _holds(each, name)]
-    titled = _titled_x(numeric, values)
+    titled = titled_x(numeric, values)
     candidates = numeric
     if len(numeric) > 2 and len(titled) == len(values) == 1 and titled != values:
         candidates = [*titled, *values]
@@ -108,7 +118,7 @@ def _guessed(table: Table, name: str, notes: list[str]) -> tuple[Column, Column]
     return x, y
 
 
-def _name(column: Column) -> str:
+def name_of(column: FoundColumn) -> str:
     """The title without its unit: r for "r (fm)" or "r/bohr", but not for "r(x)" or "r V"."""
     found = _NAME_AND_UNIT.fullmatch(column.title)
     if found is None:
@@ -121,13 +131,15 @@ def _name(column: Column) -> str:
     return found["name"]
 
 
-def _holds(column: Column, function: str) -> bool:
+def _holds(column: FoundColumn, function: str) -> bool:
     """Whether it is titled as V, V (eV) or V(r) is for the function V."""
     call = _CALL.fullmatch(column.title)
-    return function in (_name(column), call and call["function"])
+    return function in (name_of(column), call and call["function"])
 
 
-def _titled_x(columns: Sequence[Column], values: Sequence[Column] = ()) -> list[Column]:
+def titled_x(
+    columns: Sequence[FoundColumn], values: Sequence[FoundColumn] = ()
+) -> list[FoundColumn]:
     """The columns whose titles have the best claim to be x. Only a single one settles it.
 
     Best is the argument in another title, as r is in R(r). Then comes x, r or radius, and last the
@@ -136,19 +148,24 @@ def _titled_x(columns: Sequence[Column], values: Sequence[Column] = ()) -> list[
     calls = (_CALL.fullmatch(each.title) for each in columns)
     arguments = {call["argument"] for call in calls if call}
     return (
-        [each for each in columns if _name(each) in arguments]
-        or [each for each in columns if _name(each) in _X_TITLES]
-        or [each for each in columns if _name(each).lower() in _X_TITLES and each not in values]
+        [each for each in columns if name_of(each) in arguments]
+        or [each for each in columns if name_of(each) in _X_TITLES]
+        or [each for each in columns if name_of(each).lower() in _X_TITLES and each not in values]
     )
 
 
-def _only_table(path: str | Path, most: int, is_list: bool) -> tuple[Table, list[str]]:
+def only_table(
+    source: Any, most: int, is_list: bool, excerpt: Excerpt | None = None
+) -> tuple[FoundTable, list[str]]:
     """Comments and repeated titles may interrupt it. Settings may stand around it."""
-    content = content_of(path)
-    with blaming(path):
+    content, unread = _as_records(content_of(source), most)
+    with blaming(source):
         try:
-            document = read_document(content, most, is_list=is_list)
+            options = (excerpt or Excerpt())._asdict()
+            document = read_document(content, most, is_list=is_list, **options)
         except InputError as error:
+            if excerpt is not None:
+                raise
             raise InputError(
                 _OPTION.sub(_REMEDY, str(error).replace("give --lines A:B, or ", ""))
             ) from error
@@ -165,12 +182,45 @@ def _only_table(path: str | Path, most: int, is_list: bool) -> tuple[Table, list
         # Above a lone column, the reader takes only the titles of eigenvalues for titles.
         title = [line.number for line in parts[0].heading if _TITLE.fullmatch(line.text)]
         parts[0] = replace(parts[0], lines=[*title[-1:], *parts[0].lines])
+        parts[0] = _titled_by_comment(parts[0])
         table, notes = document.take(parts)
         limits.whole_number("The number of rows", len(table.rows), 1, most)
-        return table, notes
+        return table, notes + unread
 
 
-def _numeric(table: Table) -> list[Column]:
+def _titled_by_comment(table: FoundTable) -> FoundTable:
+    """The reader takes "# U r" for a remark. A symbol for each column, with x, makes it titles."""
+    if any(table.titles) or not table.heading:
+        return table
+    line = table.heading[-1]
+    words = line.text.replace(",", " ").split()
+    has_x = any(word.lower() in _X_TITLES for word in words)
+    if len(words) != len(table.titles) or not has_x or not all(map(_SYMBOL.fullmatch, words)):
+        return table
+    lines = [line.number, *table.lines]
+    return replace(table, titles=words, lines=lines, heading=table.heading[:-1])
+
+
+def _as_records(content: Any, most: int) -> tuple[Any, list[str]]:
+    """Named arrays of one length are columns. A note names the single numbers beside them."""
+    if not isinstance(content, Mapping):
+        return content, []
+    arrays = {name: each for name, each in content.items() if _length(each) > 1}
+    lengths = set(map(_length, arrays.values()))
+    if len(arrays) < 2 or len(lengths) > 1 or min(lengths) > most:
+        return content, []
+    records = [dict(zip(arrays, row, strict=True)) for row in zip(*arrays.values(), strict=True)]
+    others = [str(name) for name in content if name not in arrays]
+    return records, [f"Not read: {', '.join(others)}."] if others else []
+
+
+def _length(entry: Any) -> int:
+    """0 unless it is a list or a flat array."""
+    is_flat = isinstance(entry, list | tuple) or getattr(entry, "ndim", 0) == 1
+    return len(entry) if is_flat else 0
+
+
+def numeric_columns(table: FoundTable) -> list[FoundColumn]:
     """With those whose numbers are all damaged, as (1.5) is, so that they are refused."""
     numeric = [
         each for each in table.columns if each.numbers or re.match(r"\W*\d*\.\d", each.texts[0])
@@ -180,7 +230,7 @@ def _numeric(table: Table) -> list[Column]:
     return numeric
 
 
-def _decimals(table: Table, column: Column, units: Mapping[str, str]) -> Decimals:
+def decimals(table: FoundTable, column: FoundColumn, units: Mapping[str, str]) -> Decimals:
     texts = [_real(cell, place) for cell, place in zip(column.cells, table.places, strict=True)]
     unit = unit_of(table, column, units)
     is_first = all(
@@ -197,14 +247,14 @@ def _real(cell: Cell, place: str) -> str:
     return cell.text
 
 
-def unit_of(table: Table, column: Column, units: Mapping[str, str]) -> str:
+def unit_of(table: FoundTable, column: FoundColumn, units: Mapping[str, str]) -> str:
     """The one unit of a column: from its cells, from a column of units, or from its title."""
     titled = unit_in(column.title, units)
     beside = next((each.texts for each in table.columns if each.role == "unit"), None)
     found: dict[str, str] = {}
     spellings: dict[str, str] = {"": titled}
     for i, cell in enumerate(column.cells):
-        if isinstance(cell, Number) and not cell.failed:
+        if isinstance(cell, Numeral) and not cell.failed:
             spelled = cell.unit or (beside[i] if beside else "")
             if spelled not in spellings:
                 spellings[spelled] = unit_in(f"({spelled})", units) or titled

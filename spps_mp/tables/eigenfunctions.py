@@ -7,8 +7,10 @@ from typing import Any
 
 import mpmath
 
+from ..errors import InputError
 from ..expressions.evaluation import approximate, value_of
 from ..functions.function import Eigenfunction, Function, point_of
+from ..problems.atom import LENGTH_UNITS, AtomProblem
 from ..problems.base import Problem
 from ..results import Estimate, Spectrum
 from ..support.precision import bits_for, to_mpmath, working_precision
@@ -95,6 +97,24 @@ def tabulated(functions: Sequence[Eigenfunction], grid: Sequence[Any], format_na
     return written(table | on_grid(functions, grid), first.problem, remarks, format_name)
 
 
+def ends_of(problem: Problem) -> list[str]:
+    """The two ends of the interval, as text."""
+    keys = problem.to_dict()
+    return list(keys.get("interval") or ["0", keys.get("a", "inf")])
+
+
+def unit_of_points(problem: Problem, unit: str) -> tuple[str, list[str]]:
+    """The unit that a file gives its points, as a formula in the problem's own; and a note."""
+    if not unit or (unit == "bohr" and isinstance(problem, AtomProblem)):
+        return "1", []
+    if not isinstance(problem, AtomProblem):
+        return "1", [f"The unit of the points, {unit}, is taken to be the problem's own."]
+    if unit not in LENGTH_UNITS:
+        known = ", ".join(LENGTH_UNITS)
+        raise InputError(f"The points are in {unit}: convert them to one of {known}.")
+    return problem._in_bohr(f"1 {unit}"), [f"The points are in {unit}, as the file says."]
+
+
 def default_grid(functions: Sequence[Function], points: int) -> list[str]:
     """Even steps to each end, or to where the widest function has died away.
 
@@ -102,8 +122,7 @@ def default_grid(functions: Sequence[Function], points: int) -> list[str]:
     """
     lows, highs = zip(*(function._visible() for function in functions), strict=True)
     low, high, problem = min(lows), max(highs), functions[0].problem
-    keys = problem.to_dict()
-    texts = keys.get("interval") or ["0", keys.get("a")]
+    texts = ends_of(problem)
     places = 1 - math.floor(math.log10(high - low))
     limits = []
     for side, visible in enumerate((low, high)):
