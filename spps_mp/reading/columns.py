@@ -1,4 +1,4 @@
-"""The numbers of a file that holds one table, as exact decimal text."""
+"""The numbers of a file that holds one table, as exact decimal text, and which column is x."""
 
 import re
 from collections.abc import Mapping, Sequence

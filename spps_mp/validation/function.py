@@ -144,7 +144,8 @@ def _components(
 
 
 def _rounding(number: Numeral) -> MpNumber:
-    return mpmath.hypot(mpmath.mpmathify(number.re.place), mpmath.mpmathify(number.im.place)) / 2
+    place: MpNumber = mpmath.hypot(*map(mpmath.mpmathify, (number.re.place, number.im.place)))
+    return place / 2
 
 
 def _require_a_test(components: Sequence[Component], tolerance: Tolerance) -> None:
