@@ -34,10 +34,11 @@ class Ground(NamedTuple):
     below: int
 
 
-def floor_of(problem: Problem) -> Expr | None:
+def floor_of(problem: Problem) -> Expr:
     """E = -mc². An atom's equation has none if it is merely estimated that no level lies below."""
     if isinstance(problem, AtomProblem):
         return -2 * problem.mass * problem.c**2
+    assert problem.equation.floor is not None
     return problem.equation.floor
 
 

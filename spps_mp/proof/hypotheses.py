@@ -76,9 +76,8 @@ def _plan(problem: Problem, selection: Selection) -> Plan:
         return _on_line(method, system, line, _wanted(selection), numbered=False)
     if system.is_scalar:
         return _from_the_lowest(method, system, line, _wanted(selection))
-    assert line.floor is not None
     with working_precision(min(ctx.prec // 2 + 16, _MOST_FLOOR_BITS)):
-        ground = ground_of(system, line, line.floor)
+        ground = ground_of(system, line, floor_of(problem))
     line = replace(line.counting_from(ground.below), ground=ground.at)
     if not isinstance(problem, AtomProblem):
         return _on_line(method, system, line, _wanted(selection), numbered=True)
@@ -143,7 +142,7 @@ def _line(problem: Problem, system: System) -> tuple[Line, str]:
         count_below=partial(prufer.count_below, system),
         holds=holds,
         count_all=partial(_count_all, system),
-        floor=floor_of(problem) if problem.counts_upward else None,
+        guess=_guess_in_gap(system),
     )
     try:
         line.some_point()
@@ -158,6 +157,15 @@ def _line(problem: Problem, system: System) -> tuple[Line, str]:
         return lambda point: delta
 
     return replace(line, characteristic=everywhere), "the derived closed form"
+
+
+def _guess_in_gap(system: System) -> Ball:
+    """For a Dirac system, a point near the top of its gap, where the barrier is cheap; else 0."""
+    barrier = system.right.barrier if system.right.obstacle and not system.is_scalar else None
+    top, bottom = (barrier.threshold(1), barrier.threshold(-1)) if barrier else (None, None)
+    if top is None or bottom is None:
+        return arb(0)
+    return (top.low - (top.low - bottom.high) / 8).mid()
 
 
 def _count_all(system: System, top: Ball) -> int | None:

@@ -1,6 +1,7 @@
 """Random problems of every kind whose spectra are known in closed form, and selections of them."""
 
 from fractions import Fraction
+from functools import cache
 from typing import NamedTuple
 
 from expected import mp, sommerfeld
@@ -9,8 +10,9 @@ from spps_mp import AtomProblem, BesselProblem, DiracProblem, ParticleProblem, S
 
 LEVELS = range(1, 13)
 """So many are known on each side, which is more than any selection reaches."""
-EV = "27.211386245981"
-UNITS = {"hartree": 1, "eV": mp.mpf(EV), "keV": mp.mpf(EV) / 10**3, "MeV": mp.mpf(EV) / 10**6}
+EV, CM = "27.211386245981", "219474.63136314"
+UNITS = {"hartree": 1, "rydberg": 2, "eV": mp.mpf(EV), "MeV": mp.mpf(EV) / 10**6}
+UNITS |= {"cm-1": mp.mpf(CM), "MHz": mp.mpf(CM) * 299792458 / 10**4}
 LINE = ["-inf", "inf"]
 
 
@@ -68,6 +70,7 @@ def poschl_teller(rng):
     return Solvable(problem, levels, landmarks=(-100, 0, 1))
 
 
+@cache
 def bessel_zeros(order):
     return [mp.besseljzero(number(order), k) for k in LEVELS]
 
@@ -139,8 +142,8 @@ def atom(rng):
     Z, kappa, unit = rng.randint(1, 130), rng.choice([-3, -2, -1, 1, 2]), rng.choice(list(UNITS))
     mass, lowest = rng.choice([1, 207]), abs(kappa) + (kappa > 0)
     levels = [mass * UNITS[unit] * sommerfeld(Z, lowest + k - 1, kappa) for k in LEVELS]
-    problem = AtomProblem(Z=Z, kappa=kappa, mass=mass, hartree_eV=EV)
-    return Solvable(problem, levels, landmarks=(-(10**12), 1), unit=unit)
+    problem = AtomProblem(Z=Z, kappa=kappa, mass=mass, hartree_eV=EV, hartree_cm=CM)
+    return Solvable(problem, levels, landmarks=(-(10**19), 1), unit=unit)
 
 
 FAMILIES = [

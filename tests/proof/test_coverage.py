@@ -108,6 +108,11 @@ def test_a_window_may_reach_into_a_lower_continuum_that_is_proved_empty():
     assert_certified(coulomb, lambda: [sqrt(1 - mpf("0.36")) - 1], digits=5, window=(-5, -0.1))
 
 
+def test_a_narrow_gap_far_from_zero():
+    problem = ParticleProblem(kappa=-1, a="inf", c=1, vector="5 - 0.6/x")
+    assert_certified(problem, lambda: [4 + sqrt(1 - mpf("0.36"))], digits=5)
+
+
 def test_a_tail_that_may_bind_a_level_in_the_continuum():
     """A term sin(2kx)/x does so, as von Neumann and Wigner found."""
     problem = ParticleProblem(kappa=-1, a="inf", c=1, vector="-(3 + sin(x))/(10 + 10*x)")

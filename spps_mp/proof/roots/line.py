@@ -9,8 +9,6 @@ from typing import NamedTuple
 
 from flint import arb, ctx
 
-from ...expressions.evaluation import constant
-from ...expressions.expression import Expr
 from ...support import progress
 from ...support.number_types import Ball
 from ...support.precision import working_precision
@@ -43,8 +41,8 @@ class Line:
     """Whether λ is proved to lie in the gap, the interval to which both are confined."""
     count_all: Callable[[Ball], int | None]
     """The count at a λ that may be the top of the gap. None if it is not proved to be no higher."""
-    floor: Expr | None = None
-    """No eigenvalue at or below it is numbered."""
+    guess: Ball
+    """An exact point that is likely to lie in the gap."""
     ground: Ball | None = None
     """It is proved that no eigenvalue lies above this and below a mark whose count is 0."""
 
@@ -68,9 +66,7 @@ class Line:
         return replace(self, count_below=count_below, count_all=count_all)
 
     def some_point(self) -> Ball:
-        points = [arb(0), *(side * arb(4) ** k for k in range(0, 200, 2) for side in (-1, 1))]
-        if self.floor is not None:
-            points.insert(0, (constant(self.floor) / 8).mid())
+        points = [self.guess, *(side * arb(4) ** k for k in range(0, 200, 2) for side in (-1, 1))]
         for point in points:
             if self.holds(point) and self.holds((point + (abs(point) + 1) * _INSIDE).mid()):
                 return point
