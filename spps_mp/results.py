@@ -181,6 +181,8 @@ class Spectrum(Sequence[Eigenvalue]):
         if selection := self._selection_of(rows):
             others = {name: value for name, value in self.settings.items() if name not in OPTIONS}
             return replace(part, settings=others | selection, is_complete=True)
+        if len(rows) == len(self):
+            return replace(part, notes=self.notes)
         whole = f"the {len(self)} eigenvalues" if self.is_complete else "the eigenvalues"
         note = f"{_SLICE} {len(rows)} of {whole} that the settings select."
         if any(row.status == "certified" for row in rows):
