@@ -12,7 +12,7 @@ from .expressions.expression import ONE, Expr
 from .problems.atom import AtomProblem
 from .problems.base import Problem
 from .problems.selection import Selection, Window
-from .proof.hypotheses import Plan, plan_for
+from .proof.hypotheses import ProofPlan, plan_for
 from .proof.outcome import Enclosure
 from .proof.prover import prove
 from .results import Eigenvalue, Findings, identity_of, in_order
@@ -58,7 +58,7 @@ def seed_of(row: Eigenvalue) -> Ball:
 
 
 def _separated(
-    plan: Plan, seeds: list[Ball], digits: int, factor: Expr
+    plan: ProofPlan, seeds: list[Ball], digits: int, factor: Expr
 ) -> tuple[list[Enclosure], int]:
     """Enclosures, and the digits at which a printed ball still holds no other eigenvalue."""
     # Look past the printed balls, unless they are so wide that more digits are cheaper.
@@ -139,7 +139,7 @@ def _reach(own: Enclosure, enclosures: Sequence[Enclosure]) -> Ball:
     return max(min(gaps, default=(own.centre.abs_upper() / own.index).mid()), own.clearance) / 3
 
 
-def row_of(problem: Problem, plan: Plan, enclosure: Enclosure) -> Eigenvalue:
+def row_of(problem: Problem, plan: ProofPlan, enclosure: Enclosure) -> Eigenvalue:
     """The row for a proved enclosure, with its certificate."""
     row = Eigenvalue(
         index=enclosure.index,

@@ -18,6 +18,10 @@ from .system import System
 Characteristic = Callable[[Ball, Ball], Function]
 """For λ between two points: a continuous real function that is zero just at the eigenvalues."""
 
+# Tuned: the bits that cancellation may cost, at the least and for each unit of a parameter's size.
+_BESSEL_BITS, _BESSEL_BITS_PER_RADIAN = 256, 8
+_COULOMB_BITS, _COULOMB_BITS_PER_UNIT = 512, 16
+
 
 def characteristic(problem: Problem, system: System) -> Characteristic | None:
     """That of a real problem whose hypotheses are proved, if it has a closed form."""
@@ -89,10 +93,10 @@ class _Bessel:
         """Terms of the series outgrow the sum by exp(∫ √|q - λr| dx), a few times at most."""
         size = {name: value.abs_upper() for name, value in self._values().items()}
         if "a" not in size:
-            return arb(256)
+            return arb(_BESSEL_BITS)
         a, flat = size["a"], lam.abs_upper() * size["r"] + size["B"]
         mean = flat + size.get("A", 0) * a * a + 4 * size.get("Z", 0) / a
-        return 8 * a * mean.upper().sqrt() + 256
+        return _BESSEL_BITS_PER_RADIAN * a * mean.upper().sqrt() + _BESSEL_BITS
 
     def __call__(self, lam: Ball) -> Ball:
         return self._effort.at(self._evaluate, lam, self._lost_bits(lam))
@@ -140,7 +144,7 @@ class _Coulomb:
         symbols = self._symbols(lam)
         # A small ξ puts 1 + 2η next to a whole number, where U is a difference of two poles.
         size = sum(abs(symbols[name]) for name in ("tau", "kappa", "rho", "xi"))
-        lost = 16 * (size + abs(symbols["xi"].log())) + 512
+        lost = _COULOMB_BITS_PER_UNIT * (size + abs(symbols["xi"].log())) + _COULOMB_BITS
         if not lost.is_finite():
             return arb.nan()
         exterior = self._effort.at(self._exterior, lam, lost)

@@ -14,13 +14,13 @@ from ..problems.selection import Nearest, Window
 from ..support.number_types import Ball
 from ..support.undecided import Undecided, no_proof, shown
 from .counting import winding
-from .hypotheses import Plan
+from .hypotheses import ProofPlan
 from .outcome import CountedDisc, CountedSegment, Enclosure, Region
 from .roots import nearest
 from .system import System
 
 
-def selected(plan: Plan, regions: Sequence[Region]) -> list[Enclosure]:
+def selected(plan: ProofPlan, regions: Sequence[Region]) -> list[Enclosure]:
     """The eigenvalues that the plan wants, in order, each with its index."""
     match plan.wanted:
         case Window() as window:

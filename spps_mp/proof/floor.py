@@ -20,7 +20,7 @@ from ..problems.base import Problem
 from ..support.number_types import Ball
 from ..support.undecided import Undecided, no_proof
 from .counting import prufer, weight
-from .roots.line import Line
+from .roots.line import RealLine
 from .system import System
 
 _INTEGRABLE = exact(Fraction(9, 8))
@@ -42,7 +42,7 @@ def floor_of(problem: Problem) -> Expr:
     return problem.equation.floor
 
 
-def ground_of(system: System, line: Line, floor: Expr) -> Ground:
+def ground_of(system: System, line: RealLine, floor: Expr) -> Ground:
     """The count at E = -mc², or at the bottom of the gap if that is higher."""
     at = constant(floor)
     b = algebra.collected(system.entries.b0 + system.entries.b1 * floor)
@@ -74,7 +74,7 @@ def _bottom_of_gap(system: System, floor: Ball, b: Expr) -> Interval:
     return edge if floor < edge.low else edge | Interval.of(floor)
 
 
-def _has_none_below(system: System, line: Line, floor: Expr, b: Expr) -> bool:
+def _has_none_below(system: System, line: RealLine, floor: Expr, b: Expr) -> bool:
     """Where b ≤ 0 throughout, the count is never negative. So a count of 0 is that at the floor."""
     if doubt_of_sign(-b, system.left.chart, system.right.chart) is not None:
         return False

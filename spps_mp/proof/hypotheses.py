@@ -24,7 +24,7 @@ from .floor import floor_of, ground_of
 from .outcome import Region
 from .propagation.panels import Disc
 from .roots import selections
-from .roots.line import Line
+from .roots.line import RealLine
 from .roots.search import Hints
 from .roots.selections import Wanted
 from .system import System, skew_system, system_of
@@ -37,7 +37,7 @@ _TAYLOR = "Taylor steps with proved remainders"
 
 
 @dataclass(frozen=True)
-class Plan:
+class ProofPlan:
     method: str
     """How it is proved, in words."""
     system: System
@@ -51,7 +51,7 @@ class Plan:
     notes: tuple[str, ...] = ()
 
 
-def plan_for(problem: Problem, selection: Selection) -> Plan:
+def plan_for(problem: Problem, selection: Selection) -> ProofPlan:
     """The plan of a proof. NotReachedError names what stands in the way of one."""
     for bits in _CHECKING_BITS:
         try:
@@ -62,7 +62,7 @@ def plan_for(problem: Problem, selection: Selection) -> Plan:
     raise no_proof(str(reason), reason.remedy)
 
 
-def _plan(problem: Problem, selection: Selection) -> Plan:
+def _plan(problem: Problem, selection: Selection) -> ProofPlan:
     system = system_of(problem)
     _require_integrable_skew(problem)
     if not weight.is_definite(system):
@@ -111,21 +111,23 @@ def _not_definite(system: System) -> Exception:
     )
 
 
-def _in_plane(system: System, wanted: Window | Nearest) -> Plan:
+def _in_plane(system: System, wanted: Window | Nearest) -> ProofPlan:
     for end in system.ends:
         if end.obstacle:
             raise no_proof(f"{end.obstacle}, and a barrier needs a real problem with a weight ≥ 0")
     if isinstance(wanted, Window) and not system.is_real:
         raise no_proof("the coefficients cannot be shown to be real", "Use near and count.")
     method = f"Rouché's theorem on {_TAYLOR}; indices by the argument principle"
-    return Plan(method, system, wanted, partial(selections.in_plane, system, wanted))
+    return ProofPlan(method, system, wanted, partial(selections.in_plane, system, wanted))
 
 
-def _on_line(method: str, system: System, line: Line, wanted: Wanted, numbered: bool) -> Plan:
-    return Plan(method, system, wanted, partial(selections.on_line, line, wanted), numbered)
+def _on_line(
+    method: str, system: System, line: RealLine, wanted: Wanted, numbered: bool
+) -> ProofPlan:
+    return ProofPlan(method, system, wanted, partial(selections.on_line, line, wanted), numbered)
 
 
-def _line(problem: Problem, system: System) -> tuple[Line, str]:
+def _line(problem: Problem, system: System) -> tuple[RealLine, str]:
     """The real line of a system with a definite weight, and where its Δ comes from."""
     open_ends = [end for end in system.ends if end.obstacle]
     for end in open_ends:
@@ -137,7 +139,7 @@ def _line(problem: Problem, system: System) -> tuple[Line, str]:
             end.barrier and end.barrier.sector(LambdaRange(Interval.of(lam))) for end in open_ends
         )
 
-    line = Line(
+    line = RealLine(
         characteristic=partial(shooting.by_discs, system),
         count_below=partial(prufer.count_below, system),
         holds=holds,
@@ -182,7 +184,7 @@ def _count_all(system: System, top: Ball) -> int | None:
         return None
 
 
-def _from_the_lowest(method: str, system: System, line: Line, wanted: Wanted) -> Plan:
+def _from_the_lowest(method: str, system: System, line: RealLine, wanted: Wanted) -> ProofPlan:
     """For a second-order equation: check that the count is 0 below the lowest eigenvalue."""
     for end in system.ends:
         if end.direction and end.direction[0] not in (ONE, ZERO):

@@ -39,7 +39,7 @@ class Enclosure:
         return replace(self, centre=centre.mid(), radius=radius, clearance=clearance)
 
 
-class Mark(NamedTuple):
+class CountedMark(NamedTuple):
     """An exact point that is no eigenvalue, and the count there."""
 
     at: Ball
@@ -50,8 +50,8 @@ class Mark(NamedTuple):
 class CountedSegment:
     """Part of a real spectrum. The first eigenvalue above a mark has the number `below` + 1."""
 
-    low: Mark
-    high: Mark
+    low: CountedMark
+    high: CountedMark
     found: Sequence[Enclosure]
     """In order. Each holds at least as many eigenvalues as its multiplicity."""
 

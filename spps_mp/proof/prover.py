@@ -11,7 +11,7 @@ from ..support.number_types import Ball
 from ..support.precision import bits_for, log_size, working_precision
 from ..support.undecided import Undecided, no_proof, shown
 from .coverage import selected
-from .hypotheses import Plan
+from .hypotheses import ProofPlan
 from .outcome import Enclosure
 from .roots.search import OVERHEAD_BITS, Hints
 
@@ -27,7 +27,7 @@ _LEAST_CLEARANCE = 128
 
 
 def prove(
-    plan: Plan,
+    plan: ProofPlan,
     seeds: Sequence[Ball],
     digits: int,
     room: float = 0,

@@ -33,6 +33,9 @@ _DISC_COST, _FREE_RADIANS, _SAMPLES = 3, 60, 24
 # Tuned: so few tiny discs cost less than a wide one, unless edges keep the panels short anyway.
 _FEW_ROOTS, _MANY_STRETCHES = 4, 100
 _MOST_HALVINGS = 48
+_OVER_HALF = 0.5001
+"""Of the length of an interval: a radius that holds both its ends, whatever the rounding."""
+_DISC_MARGIN = 1 / 64  # Tuned: a point so near the edge of a disc gets a new disc.
 
 Function = Callable[[Ball], Ball]
 
@@ -68,7 +71,8 @@ def cuts(system: System, span: LambdaRange, bits: int) -> list[Launch | None]:
         turning = 2 * [min(shared, key=lambda x: sector.rate(x, span))]
     launches: list[Launch | None] = []
     for end, pair, x in zip(ends, found, turning, strict=True):
-        nearest = end.chart.reach * (0 if end.obstacle else _NEAR if end.power_law else _VERY_NEAR)
+        part = _NEAR if end.power_law else _VERY_NEAR
+        nearest = arb(0) if end.obstacle else end.chart.reach * part
         cut = pair[0].outward(x, span, bits, nearest) if pair else None
         if cut is None and end.obstacle:
             raise Undecided(f"no point can be told from the end {end.place}")
@@ -154,7 +158,7 @@ def evaluated(factors: list[Matrix], disc: Disc, lam: Ball) -> list[Ball]:
 
 
 def disc_around(low: Ball, high: Ball) -> Disc:
-    return Disc(((low + high) / 2).mid(), ((high - low) * 0.5001).upper())
+    return Disc(((low + high) / 2).mid(), ((high - low) * _OVER_HALF).upper())
 
 
 def left_solution(system: System, low: Ball, high: Ball, at: Ball) -> Callable[[Ball], list[Ball]]:
@@ -195,8 +199,10 @@ def by_discs(
 
     def around(point: Ball) -> Function:
         for bottom, top, delta in made:
-            margin = (top - bottom) / 64
-            if (bottom == low or bottom + margin < point) and (top == high or point < top - margin):
+            margin = (top - bottom) * _DISC_MARGIN
+            is_clear_below = bottom == low or bottom + margin < point
+            is_clear_above = top == high or point < top - margin
+            if is_clear_below and is_clear_above:
                 return delta
         bottom, top = low, high
         if low < point < high and _has_cut(system, low):
@@ -206,7 +212,8 @@ def by_discs(
                 bottom, top = max(bottom, (point - half).mid()), min(top, (point + half).mid())
         served = [ball for ball in likely if bottom < ball.mid() < top]
         own = [ball for ball in served if ball.mid() == point]
-        if own and len(served) <= (1 if len(system.stretches) > _MANY_STRETCHES else _FEW_ROOTS):
+        few = 1 if len(system.stretches) > _MANY_STRETCHES else _FEW_ROOTS
+        if own and len(served) <= few:
             bottom, top = max(bottom, own[0].lower()), min(top, own[0].upper())
         made.append((bottom, top, real_characteristic(system, bottom, top)))
         return made[-1][2]

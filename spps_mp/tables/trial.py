@@ -59,7 +59,7 @@ class _Truth(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Trial:
+class RowsOnTrial:
     """The rows of one problem (for an atom, of one κ), by their number in the table."""
 
     problem: Problem

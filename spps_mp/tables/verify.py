@@ -11,7 +11,7 @@ from ..support.undecided import no_proof
 from .consistency import Fault, label_faults, remarks, row_faults
 from .json_format import read_file
 from .reference import table_path
-from .trial import Trial
+from .trial import RowsOnTrial
 
 
 class Examination(NamedTuple):
@@ -62,7 +62,7 @@ def examine(table: Spectrum) -> Examination:
     for problem, selection in parts:
         kappa = getattr(problem, "kappa", None)
         rows = {k: rest.pop(k) for k in list(rest) if len(parts) == 1 or rest[k].kappa == kappa}
-        trial = Trial(problem, factor, rows, _promised_digits(table))
+        trial = RowsOnTrial(problem, factor, rows, _promised_digits(table))
         outcome = trial.outcome(in_own_units(selection, factor))
         faults += outcome.faults
         doubts += outcome.doubts

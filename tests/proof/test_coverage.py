@@ -11,7 +11,7 @@ from proof.support import assert_certified, findings_from
 from spps_mp import AtomProblem, BesselProblem, DiracProblem, NotReachedError, ParticleProblem
 from spps_mp.problems.selection import select
 from spps_mp.proof.hypotheses import plan_for
-from spps_mp.proof.outcome import CountedDisc, CountedSegment, Enclosure, Mark
+from spps_mp.proof.outcome import CountedDisc, CountedMark, CountedSegment, Enclosure
 from spps_mp.proof.prover import prove
 
 BOX = BesselProblem(l=0, a="pi")
@@ -26,7 +26,7 @@ def near(centre, radius=2.0**-40):
 
 def segment(low, high, *found):
     """Each mark is a point and a count."""
-    marks = (Mark(arb(at), count) for at, count in (low, high))
+    marks = (CountedMark(arb(at), count) for at, count in (low, high))
     return CountedSegment(*marks, [x if isinstance(x, Enclosure) else near(x) for x in found])
 
 

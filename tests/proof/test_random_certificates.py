@@ -3,6 +3,8 @@
 `verify` passes each table, and fails it once a row is deleted. For many draws and their tally:
 
     SPPS_MP_DRAWS=1000 pytest -s tests/proof/test_random_certificates.py
+
+SPPS_MP_FIRST_DRAW says where to begin.
 """
 
 import csv
@@ -18,6 +20,7 @@ from proof.solvable import FAMILIES, selection
 
 from spps_mp import InputError, NotReachedError, certify, render, verify
 
+FIRST = int(os.environ.get("SPPS_MP_FIRST_DRAW", 0))
 DRAWS = int(os.environ.get("SPPS_MP_DRAWS", len(FAMILIES)))
 SLACK = mp.mpf(10) ** -70
 """The closed forms are computed to 90 digits."""
@@ -92,7 +95,7 @@ def outcome(seed, path):
 
 def test_right_and_complete_or_refused(tmp_path):
     tally, wrong = Counter(), []
-    for seed in range(DRAWS):
+    for seed in range(FIRST, FIRST + DRAWS):
         kind, verdict, line = outcome(seed, tmp_path / "table.json")
         print(verdict, line)
         tally[kind, verdict] += 1

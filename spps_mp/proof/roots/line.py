@@ -13,7 +13,7 @@ from ...support import progress
 from ...support.number_types import Ball
 from ...support.precision import working_precision
 from ...support.undecided import Undecided, no_proof, shown
-from ..outcome import CountedSegment, Mark, between
+from ..outcome import CountedMark, CountedSegment, between
 from ..shooting import Function
 from .search import Hints, newton
 
@@ -28,7 +28,7 @@ _TOO_CLOSE = "eigenvalues near {} lie too close together to be told apart"
 
 
 @dataclass(frozen=True)
-class Line:
+class RealLine:
     """A problem whose eigenvalues are real and simple, and can be counted."""
 
     characteristic: Callable[[Ball, Ball, list[Ball]], Callable[[Ball], Function]]
@@ -49,13 +49,13 @@ class Line:
     def is_above_ground(self, point: Ball) -> bool:
         return self.ground is not None and self.ground < point
 
-    def lowered(self, mark: Mark, to: Ball) -> Mark:
+    def lowered(self, mark: CountedMark, to: Ball) -> CountedMark:
         """A mark at a lower exact point, if the count is proved to be 0 there too; else `mark`."""
         if mark.below == 0 and self.is_above_ground(to) and to < mark.at:
-            return Mark(to, 0)
+            return CountedMark(to, 0)
         return mark
 
-    def counting_from(self, base: int) -> "Line":
+    def counting_from(self, base: int) -> "RealLine":
         """The same line, with `base` taken off each count."""
 
         def less(count: Callable[[Ball], int | None], lam: Ball) -> int | None:
@@ -72,7 +72,7 @@ class Line:
                 return point
         raise no_proof("no λ can be shown to lie outside the continuous spectrum")
 
-    def mark(self, at: Ball, slack: Ball) -> Mark:
+    def mark(self, at: Ball, slack: Ball) -> CountedMark:
         """The count at `at`, or up to `slack` from it, at the lowest precision that decides."""
         bits, points = _COUNTING_BITS, [at.mid(), (at + slack * _OFF_CENTRE).mid()]
         while bits < 4 * ctx.prec:
@@ -83,13 +83,17 @@ class Line:
                 except Undecided:
                     break
                 if below is not None:
-                    return Mark(point, below)
+                    return CountedMark(point, below)
             bits *= 2
         raise Undecided(f"the eigenvalues below {shown(at)} cannot be counted", patience=1)
 
     def outward(
-        self, origin: Ball, stride: Ball, enough: Callable[[Mark], bool], most: int = _MOST_STRIDES
-    ) -> Mark | None:
+        self,
+        origin: Ball,
+        stride: Ball,
+        enough: Callable[[CountedMark], bool],
+        most: int = _MOST_STRIDES,
+    ) -> CountedMark | None:
         """The first mark that is `enough`, in growing strides from `origin`."""
         least = abs(stride) * arb(2) ** -ctx.prec
         for _ in range(most):
@@ -115,7 +119,9 @@ class _Bracket(NamedTuple):
         return ((self.low + self.high) / 2).mid()
 
 
-def survey(line: Line, low: Mark, high: Mark, wanted: range, hints: Hints) -> CountedSegment:
+def survey(
+    line: RealLine, low: CountedMark, high: CountedMark, wanted: range, hints: Hints
+) -> CountedSegment:
     """A part of the line between two marks that holds the eigenvalues with the wanted numbers."""
     if not wanted:
         return CountedSegment(low, high, [])
@@ -135,7 +141,9 @@ def survey(line: Line, low: Mark, high: Mark, wanted: range, hints: Hints) -> Co
     return CountedSegment(low, high, found)
 
 
-def _narrowed(line: Line, low: Mark, high: Mark, wanted: range) -> tuple[Mark, Mark]:
+def _narrowed(
+    line: RealLine, low: CountedMark, high: CountedMark, wanted: range
+) -> tuple[CountedMark, CountedMark]:
     """Wild starting values must not make Δ costly."""
     for _ in range(_MOST_STRIDES):
         if high.below - low.below <= 2 * len(wanted) + _FEW_OTHERS:
@@ -151,8 +159,8 @@ def _narrowed(line: Line, low: Mark, high: Mark, wanted: range) -> tuple[Mark, M
 
 
 def _leaves(
-    line: Line, roots: "_Roots", low: Mark, high: Mark, wanted: range
-) -> list[tuple[Mark, Mark]]:
+    line: RealLine, roots: "_Roots", low: CountedMark, high: CountedMark, wanted: range
+) -> list[tuple[CountedMark, CountedMark]]:
     """Intervals, in order, that hold the wanted eigenvalues and a bracket for each."""
     leaves, pending = [], [(low, high)]
     while pending:

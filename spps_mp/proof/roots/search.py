@@ -12,6 +12,9 @@ from ..shooting import GUARD_BITS
 _NOISE_BITS = 16
 """A root is expected to be this much less accurate than the function."""
 OVERHEAD_BITS = GUARD_BITS + _NOISE_BITS
+_SPARE_STEPS = 40
+_OFFSET_POWER = 0.625
+"""Tuned. Above 1/2, so that central differences leave an error below the finest radius."""
 
 
 @dataclass(frozen=True)
@@ -53,9 +56,8 @@ def newton(
 
     x, bits = seed, ctx.prec - OVERHEAD_BITS
     # Towards a cluster each step gains only one bit.
-    for _ in range(bits + 40):
-        # Central differences at this distance leave an error below the finest radius.
-        offset = (hints.size(x) * (hints.finest(x) / hints.size(x)) ** 0.625).mid()
+    for _ in range(bits + _SPARE_STEPS):
+        offset = (hints.size(x) * (hints.finest(x) / hints.size(x)) ** _OFFSET_POWER).mid()
         below, above = deflated((x - offset).mid()), deflated((x + offset).mid())
         if not (below + above).is_finite():
             return None

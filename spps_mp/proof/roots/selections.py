@@ -12,19 +12,20 @@ from ...support.precision import working_precision
 from ...support.undecided import no_proof, shown
 from .. import shooting
 from ..counting import winding
-from ..outcome import CountedDisc, CountedSegment, Mark, Region
+from ..outcome import CountedDisc, CountedMark, CountedSegment, Region
 from ..propagation.panels import Disc
 from ..system import System
-from .line import Line, survey
+from .line import RealLine, survey
 from .search import Hints
 
 Wanted = Sequence[range] | Window | Nearest
 """A selection as the prover takes it. Indices and states are runs of consecutive numbers."""
 
-_MOST_WIDENINGS = 12
+# Tuned: how often a region about a point grows, and by what factor in the plane.
+_MOST_WIDENINGS, _WIDENING = 12, 1.5
 
 
-def on_line(line: Line, wanted: Wanted, hints: Hints) -> Sequence[Region]:
+def on_line(line: RealLine, wanted: Wanted, hints: Hints) -> Sequence[Region]:
     """For a real spectrum that can be counted."""
     if isinstance(wanted, Window):
         return [_around_window(line, wanted, hints)]
@@ -41,13 +42,15 @@ def on_line(line: Line, wanted: Wanted, hints: Hints) -> Sequence[Region]:
     return segments
 
 
-def _real_seeds(line: Line, hints: Hints) -> list[Ball]:
+def _real_seeds(line: RealLine, hints: Hints) -> list[Ball]:
     """The seeds that can serve, in order; if there are none, some point to start from."""
     seeds = sorted(seed.real for seed in hints.seeds if line.holds(seed.real))
     return seeds or [line.some_point()]
 
 
-def _outward(line: Line, origin: Ball, stride: Ball, enough: Callable[[Mark], bool]) -> Mark:
+def _outward(
+    line: RealLine, origin: Ball, stride: Ball, enough: Callable[[CountedMark], bool]
+) -> CountedMark:
     mark = line.outward(origin, stride, enough)
     if mark is None:
         raise no_proof(
@@ -57,7 +60,7 @@ def _outward(line: Line, origin: Ball, stride: Ball, enough: Callable[[Mark], bo
     return mark
 
 
-def _around_numbers(line: Line, run: range, hints: Hints) -> CountedSegment:
+def _around_numbers(line: RealLine, run: range, hints: Hints) -> CountedSegment:
     seeds = _real_seeds(line, hints)
     first, last = seeds[0], seeds[-1]
     low = _outward(line, first, -hints.margin(first, seeds), lambda mark: mark.below < run[0])
@@ -65,7 +68,7 @@ def _around_numbers(line: Line, run: range, hints: Hints) -> CountedSegment:
     return survey(line, low, high, run, hints)
 
 
-def _around_window(line: Line, window: Window, hints: Hints) -> CountedSegment:
+def _around_window(line: RealLine, window: Window, hints: Hints) -> CountedSegment:
     """The survey stays near the eigenvalues, and its marks then move out to the window's ends."""
     bottom, top = constant(window.low).real.lower(), constant(window.high).real.upper()
     seeds = _real_seeds(line, hints)
@@ -77,7 +80,7 @@ def _around_window(line: Line, window: Window, hints: Hints) -> CountedSegment:
             "Choose a higher low end.",
         )
 
-    def reaches_bottom(mark: Mark) -> bool:
+    def reaches_bottom(mark: CountedMark) -> bool:
         return line.lowered(mark, bottom).at <= bottom
 
     low = _outward(line, start, -hints.margin(start, seeds), reaches_bottom)
@@ -85,7 +88,9 @@ def _around_window(line: Line, window: Window, hints: Hints) -> CountedSegment:
     return replace(segment, low=line.lowered(low, bottom), high=highest)
 
 
-def _marks_above(line: Line, top: Ball, seeds: list[Ball], hints: Hints) -> tuple[Mark, Mark]:
+def _marks_above(
+    line: RealLine, top: Ball, seeds: list[Ball], hints: Hints
+) -> tuple[CountedMark, CountedMark]:
     """Two marks with one count. The first lies in the gap, and the second at or above `top`."""
     is_in_gap = line.holds(top) and line.holds((top + hints.finest(top)).upper())
     if is_in_gap or top < seeds[0]:
@@ -99,7 +104,9 @@ def _marks_above(line: Line, top: Ball, seeds: list[Ball], hints: Hints) -> tupl
             "Choose a lower high end.",
         )
     stride = hints.margin(seeds[-1], seeds)
-    return _outward(line, seeds[-1], stride, lambda mark: mark.below == total), Mark(top, total)
+    return _outward(line, seeds[-1], stride, lambda mark: mark.below == total), CountedMark(
+        top, total
+    )
 
 
 def _first_radius(centre: Ball, hints: Hints) -> Ball:
@@ -116,7 +123,7 @@ def _too_few(selection: Nearest, found: int, radius: Ball) -> Exception:
     return no_proof(f"only {found} lie within {shown(radius)} of {point}", "Ask for fewer.")
 
 
-def _around_point(line: Line, selection: Nearest, hints: Hints) -> CountedSegment:
+def _around_point(line: RealLine, selection: Nearest, hints: Hints) -> CountedSegment:
     centre = constant(selection.point).real
     radius = _first_radius(centre, hints)
     for _ in range(_MOST_WIDENINGS):
@@ -140,7 +147,7 @@ def in_plane(system: System, wanted: Window | Nearest, hints: Hints) -> Sequence
         region = _counted_disc(system, centre, radius, wanted.count, hints)
         if region.count >= wanted.count:
             return [region]
-        radius = (radius * 1.5).mid()
+        radius = (radius * _WIDENING).mid()
     raise _too_few(wanted, region.count, region.radius)
 
 
