@@ -12,9 +12,11 @@ from typing import Any
 
 import numpy as np
 
+from ..support.number_types import Midpoint
 from ..support.precision import working_precision
-from .backend import Vector, vector
-from .numbers import Number, Numbers, numbers, real
+from .arithmetic import Arithmetic, Vector, vector
+from .lagrange import basis_coefficients
+from .numbers import numbers, real
 
 _SHORT = 48
 """Tuned: up to this many nodes, splitting a function costs more than it saves."""
@@ -43,13 +45,11 @@ class GaussRule:
     def integrate(self, functions: Sequence[Vector]) -> Vector:
         """For each function, the n + 3 numbers of `rows`."""
         if len(self.parts) == 1:
-            return np.array(numbers().apply(self.parts[0], functions))
+            return numbers().apply(self.parts[0], functions)
         h, values = len(self) // 2, np.array(functions)
         left, right = values[:, :h], values[:, : h - 1 : -1]
-        even, odd = (
-            np.array(numbers().apply(half, list(part)))
-            for half, part in zip(self.parts, (left + right, left - right), strict=True)
-        )
+        even = numbers().apply(self.parts[0], left + right)
+        odd = numbers().apply(self.parts[1], left - right)
         total, tails = even[:, h : h + 1], (odd[:, h:], even[:, h + 1 :])
         even, odd = even[:, :h], odd[:, :h]
         return np.concatenate([even + odd, (total - even + odd)[:, ::-1], total, *tails], axis=1)
@@ -70,7 +70,7 @@ def gauss_rule(n: int, bits: int) -> GaussRule:
 
 
 @lru_cache(maxsize=64)
-def _gauss_rule(n: int, bits: int, arithmetic: Numbers) -> GaussRule:
+def _gauss_rule(n: int, bits: int, arithmetic: Arithmetic) -> GaussRule:
     with working_precision(bits + 16):
         upper = [arithmetic.legendre_root(n, k) for k in range(n // 2)]
         nodes = vector([-s for s, _ in upper] + [s for s, _ in reversed(upper)])
@@ -81,9 +81,7 @@ def _gauss_rule(n: int, bits: int, arithmetic: Numbers) -> GaussRule:
         left = np.array(integrals)[:, : n // 2].T
         right = np.array([row * weights / 2 for row in P[:n]])[:, : n // 2].T
         even, odd = (
-            np.array(
-                arithmetic.apply(arithmetic.matrix(right[:, k::2].tolist()), list(left[:, k::2]))
-            )
+            arithmetic.apply(arithmetic.matrix(right[:, k::2].tolist()), left[:, k::2])
             for k in (0, 1)
         )
         first = np.hstack([even + odd, (even - odd)[:, ::-1]])
@@ -103,7 +101,7 @@ def clenshaw_curtis(n: int, bits: int) -> tuple[Vector, Vector]:
 
 
 @lru_cache(maxsize=64)
-def _clenshaw_curtis(n: int, bits: int, arithmetic: Numbers) -> tuple[Vector, Vector]:
+def _clenshaw_curtis(n: int, bits: int, arithmetic: Arithmetic) -> tuple[Vector, Vector]:
     with working_precision(bits + 16):
         cosines = [arithmetic.cos_pi(Fraction(k, 2 * n)) for k in range(4 * n)]
         factors = [real(1 if j in (0, n) else 2) / ((1 - 4 * j * j) * n) for j in range(n + 1)]
@@ -119,18 +117,11 @@ def _monomial_bits(n: int, bits: int) -> int:
 
 
 @lru_cache(maxsize=32)
-def _to_monomials(n: int, bits: int, arithmetic: Numbers) -> Any:
+def _to_monomials(n: int, bits: int, arithmetic: Arithmetic) -> Any:
     """The matrix from values at the nodes to coefficients: its columns are Lagrange's basis."""
     nodes = gauss_rule(n, bits).nodes
     with working_precision(_monomial_bits(n, bits) + 2 * n):
-        product = vector([1])
-        for s in nodes:
-            product = np.append(real(0), product) - np.append(product * s, real(0))
-        rows, slopes = [nodes * 0 + 1], nodes * 0 + 1
-        for coefficient in product[-2:0:-1]:
-            rows.append(vector([value.mid() for value in rows[-1] * nodes + coefficient]))
-            slopes = vector([value.mid() for value in slopes * nodes + rows[-1]])
-        return arithmetic.matrix([[v.mid() for v in row / slopes] for row in reversed(rows)])
+        return arithmetic.matrix(basis_coefficients(nodes, arithmetic).T.tolist())
 
 
 class Interpolant:
@@ -145,6 +136,6 @@ class Interpolant:
                 arithmetic.polynomial(list(c)) for c in arithmetic.apply(matrix, exact)
             ]
 
-    def __call__(self, points: list[Number]) -> list[Vector]:
+    def __call__(self, points: list[Midpoint]) -> list[Vector]:
         with working_precision(self._bits):
             return [vector([each(s).mid() for s in points]) for each in self._polynomials]

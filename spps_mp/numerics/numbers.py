@@ -1,77 +1,145 @@
-"""The numbers of the auto method: one small interface, and FLINT behind it.
+"""The FLINT back end, and which back end is in use.
 
-A number has the operators, `real` and `imag`, and these methods of FLINT's balls: `mid`, `exp`,
-`log`, `sqrt`, `sin_cos`, `conjugate`, `is_zero` and `is_finite`. No radius is ever used, and `mid`
-drops it. All else comes from the functions here, which ask the arithmetic that is in use.
+The numbers of either back end have the operators, `real` and `imag`, and these methods of FLINT's
+balls: `mid`, `exp`, `log`, `sqrt`, `sin_cos`, `conjugate`, `is_zero` and `is_finite`. No radius is
+ever used, and `mid` drops it.
 """
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from fractions import Fraction
+from itertools import chain
 from typing import Any, TypeAlias
 
-from flint import acb, acb_poly, arb, arb_poly, fmpq
+import numpy as np
+from flint import acb, acb_mat, acb_poly, arb, arb_mat, arb_poly, ctx, fmpq
 
+from ..errors import unknown
 from ..expressions import evaluation
-from ..expressions.expression import Expr
+from ..expressions.expression import Expr, exact
 from ..support import precision
-from .backend import BACKENDS, Vector
+from ..support.number_types import Midpoint, MpNumber
+from .arithmetic import Arithmetic, Vector, vector
+from .arithmetic import Polynomial as Polynomial
+from .arithmetic import Samplers as Samplers
 
-Number: TypeAlias = Any
-Polynomial: TypeAlias = Callable[[Number], Number]
-Samplers: TypeAlias = Callable[[list[Number], int], list[list[Number]]]
-"""From exact points, and the bits wanted, to the values of each of several expressions."""
+Number: TypeAlias = Midpoint
+Numbers: TypeAlias = Arithmetic
+
+BACKENDS = ("flint", "mpmath")
+_EXTRA_BITS_FOR_U = (32, 128, 512, 2048, 8192, 32768)
 
 
-class Numbers:
-    """FLINT's. Another arithmetic overrides every member."""
+def _matrix_type(entries: Iterable[Any]) -> Any:
+    return acb_mat if acb in set(map(type, entries)) else arb_mat
 
-    real: Any = arb
-    complex: Any = acb
 
-    def constant(self, expr: Expr) -> Number:
-        return evaluation.value_of(expr)
+class Flint(Arithmetic):
+    """The midpoints of FLINT's balls. They round toward zero, and a dot product only once.
 
-    def samplers(self, exprs: Sequence[Expr], is_scaled: bool) -> Samplers:
-        return evaluation.Samplers(exprs, is_scaled)
+    Radii are dropped after each product: wide balls make FLINT compute worse midpoints.
+    """
 
-    def polynomial(self, coefficients: Sequence[Number]) -> Polynomial:
-        kind = acb_poly if acb in map(type, coefficients) else arb_poly
-        polynomial: Polynomial = kind([value.mid() for value in coefficients])
+    real, complex = arb, acb
+
+    @property
+    def bits(self) -> int:
+        return int(ctx.prec)
+
+    def precision(self, bits: int) -> AbstractContextManager[None]:
+        return precision.working_precision(bits)
+
+    def number(self, value: Any) -> Any:
+        if not isinstance(value, arb | acb):
+            value = precision.to_ball(value if value.imag else value.real)
+        return (+value).mid()
+
+    def widened(self, values: Iterable[Midpoint]) -> Vector:
+        return vector(value.mid() for value in values)
+
+    def constant(self, formula: Expr | int) -> Midpoint:
+        return evaluation.value_of(exact(formula))
+
+    def samplers(self, formulas: Sequence[Expr], is_scaled: bool) -> Samplers:
+        return evaluation.Samplers(formulas, is_scaled)
+
+    def matrix(self, rows: Any) -> Any:
+        entries = list(chain.from_iterable(rows))
+        return _matrix_type(entries)(len(rows), len(rows[0]), entries).mid()
+
+    def apply(self, matrix: Any, functions: Sequence[Vector] | Vector) -> Vector:
+        values = np.concatenate(functions).tolist()
+        rows = _matrix_type(values)(len(functions), matrix.ncols(), values).mid()
+        # FLINT is faster with the large matrix on the left.
+        entries = (matrix * rows.transpose()).mid().entries()
+        return np.fromiter(entries, object, len(entries)).reshape(-1, len(functions)).T
+
+    def polynomial(self, coefficients: Iterable[Midpoint]) -> Polynomial:
+        points = [value.mid() for value in coefficients]
+        polynomial: Polynomial = (acb_poly if acb in map(type, points) else arb_poly)(points)
         return polynomial
 
-    def matrix(self, rows: Sequence[Sequence[Number]]) -> Any:
-        """A matrix, prepared for `apply`."""
-        return BACKENDS["flint"].matrix(rows)
+    def on_circle(self, coefficients: Iterable[Midpoint], samples: int) -> Vector:
+        padded = list(coefficients)
+        padded += [acb(0)] * (samples - len(padded))
+        return vector(value.mid() for value in acb.dft(padded))
 
-    def apply(self, matrix: Any, functions: Sequence[Vector]) -> list[Vector]:
-        """The product of the matrix with each of the functions."""
-        return BACKENDS["flint"].apply(matrix, functions)
+    def exp(self, values: Vector) -> Vector:
+        """Rounded once, as a library's exponential is."""
+        with FLINT.precision(self.bits + 16):
+            results = [value.exp() for value in self.widened(values)]
+        return self.vector(results)
 
-    def legendre_root(self, n: int, k: int) -> tuple[Number, Number]:
-        """The k-th zero of Pₙ from the right, and its Gauss weight."""
+    def cos_pi(self, value: Fraction) -> Any:
+        return arb.cos_pi_fmpq(fmpq(value.numerator, value.denominator)).mid()
+
+    def legendre_root(self, n: int, k: int) -> tuple[Midpoint, Midpoint]:
         node, weight = arb.legendre_p_root(n, k, weight=True)
         return node.mid(), weight.mid()
 
-    def cos_pi(self, value: Fraction) -> Number:
-        return arb.cos_pi_fmpq(fmpq(value.numerator, value.denominator)).mid()
+    def tricomi_u(self, a: Midpoint, b: Midpoint, z: Midpoint) -> Any:
+        bits = self.bits
+        for extra in _EXTRA_BITS_FOR_U:
+            with FLINT.precision(bits + extra):
+                # FLINT gives no U for a ball around a whole b.
+                U = z.mid().hypgeom_u(a.mid(), b.mid())
+            if U.rel_accuracy_bits() >= bits:
+                return U.mid()
+        return arb.nan()
 
-    def from_mpmath(self, value: precision.MpNumber) -> Number:
+    def is_finite(self, number: Midpoint) -> bool:
+        return bool(number.is_finite())
+
+    def log_size(self, number: Midpoint) -> float:
+        return precision.log_size(number) if number.mid().is_finite() else math.inf
+
+    def from_mpmath(self, value: MpNumber) -> Any:
         return precision.to_ball(value)
 
-    def to_mpmath(self, number: Number) -> precision.MpNumber:
+    def to_mpmath(self, number: Midpoint) -> MpNumber:
         return precision.to_mpmath(number)
 
 
-FLINT = Numbers()
-_in_use = ContextVar("numbers", default=FLINT)
+FLINT = Flint()
+_in_use: ContextVar[Arithmetic] = ContextVar("numbers", default=FLINT)
 numbers = _in_use.get
-"""The arithmetic that is in use."""
+"""The back end that is in use."""
+
+
+def arithmetic_of(backend: str) -> Arithmetic:
+    if backend not in BACKENDS:
+        raise unknown("backend", backend, BACKENDS)
+    if backend == "flint":
+        return FLINT
+    from .plain import PLAIN
+
+    return PLAIN
 
 
 @contextmanager
-def using(arithmetic: Numbers) -> Iterator[None]:
+def using(arithmetic: Arithmetic) -> Iterator[None]:
     token = _in_use.set(arithmetic)
     try:
         yield
@@ -79,15 +147,16 @@ def using(arithmetic: Numbers) -> Iterator[None]:
         _in_use.reset(token)
 
 
-def real(value: Any) -> Number:
+def real(value: Any) -> Midpoint:
     """From an int or a float, or from a pair (m, e) for m·2^e."""
-    return numbers().real(value)
+    result: Midpoint = numbers().real(value)
+    return result
 
 
-def number(value: complex) -> Number:
-    """From a Python number. It is kept real if it is."""
+def number(value: complex) -> Midpoint:
+    """From a Python number, exactly. It is kept real if it is."""
     return numbers().complex(value.real, value.imag) if value.imag else real(value.real)
 
 
-def constant(expr: Expr) -> Number:
+def constant(expr: Expr) -> Midpoint:
     return numbers().constant(expr)

@@ -1,30 +1,31 @@
-"""The numbers of the auto method in plain mpmath: a second opinion that shares no arithmetic."""
+"""The mpmath back end: a second opinion that shares no arithmetic with FLINT's.
+
+It adds to `Mpmath` the values of expressions, and the methods of numbers that `numbers` lists.
+"""
 
 import math
 import operator
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
-from fractions import Fraction
+from contextlib import AbstractContextManager
 from functools import cache, lru_cache, partial, reduce
 from itertools import count
 from typing import Any
-
-import mpmath
 
 from ..errors import InputError
 from ..expressions import expression as tree
 from ..expressions.evaluation import call_function
 from ..expressions.expression import Expr
 from ..support.precision import WORKING as mp
-from ..support.precision import MpNumber, to_mpmath, working_precision
-from .backend import Vector, vector
-from .numbers import Number, Numbers, Polynomial, Samplers
+from ..support.precision import to_mpmath, working_precision
+from .arithmetic import Mpmath, Samplers
 
 _MOST_EXTRA_BITS = 16_384
+_CONSTANT_GUARD_BITS = 32
 
 
-def _quotient(divide: Callable[[Number, Any], Number]) -> Callable[[Number, Any], Number]:
-    def quotient(left: Number, right: Any) -> Number:
+def _quotient(divide: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
+    def quotient(left: Any, right: Any) -> Any:
         try:
             return divide(left, right)
         except ZeroDivisionError:
@@ -47,7 +48,7 @@ for kind in (mp.mpf, mp.mpc):
 mp.mpf.man_exp = lambda z: z._mpf_[1:3]
 
 
-def _fermi_dirac(k: int, y: Number) -> Number:
+def _fermi_dirac(k: int, y: Any) -> Any:
     """-Li_k(-e^y), reflected so that the argument lies within the unit circle."""
     if y <= 0:
         return -mp.polylog(k, -mp.exp(y)).real
@@ -55,12 +56,12 @@ def _fermi_dirac(k: int, y: Number) -> Number:
     return 2 * mp.fsum(terms) - (-1) ** k * _fermi_dirac(k, -y)
 
 
-def _fermi_radius(rms: Number) -> Number:
+def _fermi_radius(rms: Any) -> Any:
     start = rms * mp.sqrt(mp.mpf(5) / 3)
     return mp.findroot(lambda y: 12 * _fermi_dirac(5, y) / _fermi_dirac(3, y) - rms**2, start)
 
 
-FUNCTIONS: dict[str, Callable[[Number], Number]] = {
+FUNCTIONS: dict[str, Callable[[Any], Any]] = {
     **{name: getattr(mp, name) for name in tree.FUNCTIONS if hasattr(mp, name)},
     **{f"fermi{k}": partial(_fermi_dirac, k) for k in (2, 3, 5)},
     "abs": abs,
@@ -68,7 +69,7 @@ FUNCTIONS: dict[str, Callable[[Number], Number]] = {
 }
 
 
-def _operation(node: Expr, parts: list[Number]) -> Number:
+def _operation(node: Expr, parts: list[Any]) -> Any:
     match node:
         case tree.Number(value):
             return mp.mpf(value.numerator) / value.denominator
@@ -94,12 +95,12 @@ def _operation(node: Expr, parts: list[Number]) -> Number:
     raise InputError("A function in this problem has no mpmath version: use the flint back end.")
 
 
-def _values(exprs: Sequence[Expr], x: Number, is_shaken: bool) -> list[Number]:
+def _values(exprs: Sequence[Expr], x: Any, is_shaken: bool) -> list[Any]:
     """If shaken, each step is off by its own few units in the last place."""
     units = (1 + mp.ldexp(2 + 3 * k % 11, 1 - mp.prec) for k in count())
 
     @cache
-    def value(node: Expr) -> Number:
+    def value(node: Expr) -> Any:
         if node == tree.X:
             return x
         if isinstance(node, tree.Piecewise):
@@ -117,8 +118,8 @@ def _values(exprs: Sequence[Expr], x: Number, is_shaken: bool) -> list[Number]:
 
 
 @lru_cache(maxsize=4096)
-def _constant(expr: Expr, bits: int) -> Number:
-    def unshaken() -> Number:
+def _constant(expr: Expr, bits: int) -> Any:
+    def unshaken() -> Any:
         return _operation(expr, [_constant(child, mp.prec) for child in expr.children])
 
     # A difference of constants may cancel, so it gets more bits until it holds still.
@@ -135,7 +136,7 @@ def _constant(expr: Expr, bits: int) -> Number:
     return value.real if not value.imag else value
 
 
-def _sampled(exprs: Sequence[Expr], is_scaled: bool, x: Number, bits: int) -> list[Number]:
+def _sampled(exprs: Sequence[Expr], is_scaled: bool, x: Any, bits: int) -> list[Any]:
     """mpmath keeps no error bounds, so a second, shaken evaluation shows what has cancelled."""
     base, extra = mp.prec, 0
     zero = mp.ldexp(1, -bits - 256 if is_scaled else -_MOST_EXTRA_BITS // 4)
@@ -150,50 +151,20 @@ def _sampled(exprs: Sequence[Expr], is_scaled: bool, x: Number, bits: int) -> li
         extra = 4 * extra or 64
 
 
-class PlainNumbers(Numbers):
-    real, complex = mp.mpf, mp.mpc
+class Plain(Mpmath):
+    def precision(self, bits: int) -> AbstractContextManager[None]:
+        return working_precision(bits)
 
-    def constant(self, expr: Expr) -> Number:
-        with working_precision(mp.prec + 32):
-            return _constant(expr, mp.prec)
+    def constant(self, formula: Expr | int) -> Any:
+        with working_precision(mp.prec + _CONSTANT_GUARD_BITS):
+            return _constant(tree.exact(formula), mp.prec)
 
-    def samplers(self, exprs: Sequence[Expr], is_scaled: bool) -> Samplers:
-        def sample(points: list[Number], bits: int) -> list[list[Number]]:
-            columns = [_sampled(exprs, is_scaled, x, bits) for x in points]
-            return [[column[k] for column in columns] for k in range(len(exprs))]
+    def samplers(self, formulas: Sequence[Expr], is_scaled: bool) -> Samplers:
+        def sample(points: list[Any], bits: int) -> list[list[Any]]:
+            columns = [_sampled(formulas, is_scaled, x, bits) for x in points]
+            return [[column[k] for column in columns] for k in range(len(formulas))]
 
         return sample
 
-    def polynomial(self, coefficients: Sequence[Number]) -> Polynomial:
-        return partial(mp.polyval, list(coefficients)[::-1])
 
-    def matrix(self, rows: Sequence[Sequence[Number]]) -> Any:
-        return rows
-
-    def apply(self, matrix: Any, functions: Sequence[Vector]) -> list[Vector]:
-        return [vector([mp.fdot(row, values) for row in matrix]) for values in functions]
-
-    def legendre_root(self, n: int, k: int) -> tuple[Number, Number]:
-        """By Newton's method, from Tricomi's first term."""
-        node = mp.cospi(mp.mpf(4 * k + 3) / (4 * n + 2))
-        while True:
-            before, value = mp.one, node
-            for j in range(1, n):
-                before, value = value, ((2 * j + 1) * node * value - j * before) / (j + 1)
-            slope = n * (before - node * value) / (1 - node * node)
-            if abs(value / slope) < mp.ldexp(1, 6 - mp.prec):
-                return node, 2 / ((1 - node * node) * slope * slope)
-            node -= value / slope
-
-    def cos_pi(self, value: Fraction) -> Number:
-        return mp.cospi(mp.mpf(value.numerator) / value.denominator)
-
-    def from_mpmath(self, value: MpNumber) -> Number:
-        return mp.convert(value)
-
-    def to_mpmath(self, number: Number) -> MpNumber:
-        is_complex = isinstance(number, mp.mpc)
-        return mpmath.mp.make_mpc(number._mpc_) if is_complex else mpmath.mp.make_mpf(number._mpf_)
-
-
-PLAIN = PlainNumbers()
+PLAIN = Plain(mp)

@@ -1,34 +1,52 @@
-"""The paper's section 3.1: -u'' + (l(l+1)/x² + q_B) u = ω² r u as a Dirac system in ω."""
+"""Section 3.1: -u'' + (l(l+1)/x² + q_B) u = λ r u as a Dirac system in ω, where λ = base + ω²."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from ..expressions.expression import ONE, ZERO
-from ..numerics.backend import Vector
+import numpy as np
+
+from ..numerics.arithmetic import Formula
 from .formal_powers import Solution
-from .mesh_system import MeshSystem
+from .mesh import Mesh
+from .system import MeshSystem, sampled_system
+
+PAPER_CENTRE = -1
+"""eqn:b2daux is in powers of ω + 1."""
 
 
-def dirac_potential(at_zero: Solution) -> Vector:
-    """q_D = u₀'/u₀ - κ/x, from the solution (u₀, κu₀/x - u₀') at ω = 0."""
-    q_D: Vector = -at_zero.v / at_zero.u
-    return q_D
+def bessel_system(
+    mesh: Mesh, l: Formula, q_B: Formula, r: Formula, boundary: tuple[Any, Any]
+) -> MeshSystem:
+    """The system in λ for (u, κu/x - u') with κ = l + 1, and α1 u(a) + α2 u'(a) = 0.
 
-
-def reduced(bessel: MeshSystem, q_D: Vector) -> MeshSystem:
-    """v' + (κ/x + q_D) v = ω r u and -u' + (κ/x + q_D) u = ω v.
-
-    Shifted by ω₀ = -1 this is eqn:b2daux.
+    Step 1 on it gives u₀. Its second component is minus the paper's v₀.
     """
-    zero = bessel.mesh.sample(ZERO)
-    return replace(bessel, p1=zero, p2=zero, q=q_D, r22=bessel.mesh.sample(ONE))
+    kappa, (alpha1, alpha2) = l + 1, boundary
+    condition = alpha1 + alpha2 * kappa / mesh.nodes[-1], -alpha2
+    return sampled_system(mesh, kappa, condition, {"p1": q_B, "p2": -1, "r11": r}, 2 * kappa - 1)
 
 
-def boundary_polynomial(
-    alpha: tuple[Any, Any], log_derivative: Any, omega0: Any, u: list[Any], v: list[Any]
-) -> list[Any]:
-    """(α1 + α2 u₀'(a)/u₀(a)) u(a) - ω α2 v(a), like u and v in powers of ω - ω₀."""
-    alpha1, alpha2 = alpha
-    omega_v = [omega0 * v[0], *(omega0 * v[n] + v[n - 1] for n in range(1, len(v)))]
-    weight = alpha1 + alpha2 * log_derivative
-    return [weight * u_n - alpha2 * w_n for u_n, w_n in zip(u, omega_v, strict=True)]
+def reduced(bessel: MeshSystem, at_base: Solution) -> MeshSystem:
+    """v' + (κ/x + q_D) v = ω r u and -u' + (κ/x + q_D) u = ω v, with q_D = u₀'/u₀ - κ/x.
+
+    Shifted to `PAPER_CENTRE` this is eqn:b2daux. The condition becomes
+    (α1 + α2 u₀'(a)/u₀(a)) u(a) - ω α2 v(a) = 0.
+    """
+    q_D = -at_base.v / at_base.u
+    ((of_u, minus_alpha2),) = bessel.alpha
+    alpha = [(of_u - minus_alpha2 * q_D[-1], 0), (0, minus_alpha2)]
+    zero, one = bessel.mesh.sample(0), bessel.mesh.sample(1)
+    return replace(bessel, alpha=alpha, p1=zero, p2=zero, q=q_D, r22=one)
+
+
+def one_of_each_pair(roots: Sequence[Any], side: float) -> list[Any]:
+    """An eigenvalue is two roots ±ω. Keep the one whose real part has the sign of `side`.
+
+    Below the base the pair is imaginary, so the dividing line is tilted to keep clear of all.
+    """
+    directions = np.exp(1j * np.angle([complex(omega) for omega in roots]))
+    tilts = np.linspace(0, 1, 32)
+    normals = np.sign(side) * np.cos(tilts) + 1j * np.sin(tilts)
+    normal = max(normals, key=lambda each: np.min(abs((directions / each).real), initial=1))
+    return [omega for omega, d in zip(roots, directions, strict=True) if (d / normal).real > 0]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..errors import NotReachedError
-from ..paper.method.planning import PAPER_ORDER
+from ..paper.mesh import PAPER_ORDER
 from ..results import Spectrum
 from ..support import progress
 from ..support.precision import bits_for

@@ -7,12 +7,13 @@ from functools import lru_cache
 from typing import Any
 
 from ..errors import SppsError
-from ..paper.method import algorithm
+from ..numerics.numbers import arithmetic_of, using
 from ..paper.method.forms import form_of
 from ..paper.method.parameters import Parameters, read_parameters
+from ..paper.method.running import run
 from ..problems.base import Problem
 from ..support import progress
-from ..support.precision import MpNumber, bits_for, working_precision
+from ..support.number_types import MpNumber
 from ..tables.workers import Lost, run_locally
 
 EXTRA_BITS = 64
@@ -53,16 +54,14 @@ Outcomes = tuple[Outcome, ...]
 def perform(task: Task) -> Outcome:
     """Poor parameters are what a study is about, so their failure is a result."""
     try:
-        with progress.listening(None), working_precision(bits_for(task.digits) + 256):
+        with progress.listening(None), using(arithmetic_of(task.backend)):
             form = prepared(task.problem, task.near)
-            run = algorithm.run(
-                form, task.parameters, task.targets, task.digits, task.backend, fused=task.fused
-            )
+            result = run(form, task.parameters, task.targets, task.digits, fused=task.fused)
     except (SppsError, ArithmeticError) as error:
         return _failed(task, str(error))
     except MemoryError:
         return _failed(task, "Out of memory: give fewer points or bits.")
-    return Outcome(tuple(run.eigenvalues), run.settings)
+    return Outcome(tuple(result.eigenvalues), result.settings)
 
 
 def _failed(task: Task, reason: str) -> Outcome:

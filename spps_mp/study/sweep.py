@@ -8,7 +8,7 @@ from typing import Any
 
 from ..errors import InputError, unknown
 from ..expressions.expression import is_opaque
-from ..numerics.backend import BACKENDS
+from ..numerics.numbers import BACKENDS
 from ..paper.method.accuracy import focus
 from ..paper.method.parameters import Parameters
 from ..problems.base import Problem

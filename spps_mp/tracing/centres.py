@@ -8,7 +8,7 @@ from ..expressions.expression import ONE, ZERO, Expr
 from ..expressions.values import read_constant
 from ..paper.method.forms import form_of
 from ..paper.method.parameters import read_parameters
-from ..paper.method.shifts import Shifts
+from ..paper.shift import Shifts
 from ..problems.atom import AtomProblem
 from ..problems.base import Problem
 from .series import Centre, VanishingError
@@ -50,19 +50,18 @@ def shifted_centres(first: Centre, steps: int, options: Mapping[str, Any]) -> Se
     parameters = read_parameters(options)
     if parameters.shift is None or parameters.shift_strategy == "none":
         raise InputError("Shifts need a step, such as shift -2+1i, and a strategy other than none.")
-    sigma, tau = parameters.shift.real, parameters.shift.imag or abs(parameters.shift.real) / 2
-    shifts = Shifts(parameters.shift_strategy, 0, sigma, tau, parameters.dilations)
+    shifts = Shifts(parameters.shift_strategy, 0, parameters.shift, parameters.dilations)
 
-    def at(n: int, height: float) -> Centre:
-        return Centre(first.problem, first.base, first.centre + _short(shifts.centre(n, height)))
+    def at(offset: complex) -> Centre:
+        return Centre(first.problem, first.base, first.centre + _short(offset))
 
-    centres = []
+    centres, offset = [], 0j
     for n in range(1, steps + 1):
-        candidates = shifts.candidates(n, tau)
+        candidates = shifts.candidates(n, offset)
         if len(candidates) > 1:
-            candidates = [min((at(n, each).size(), each) for each in candidates)[1]]
-        tau = shifts.capped(candidates[0])
-        centres.append(at(n, tau))
+            candidates.sort(key=lambda each: at(each).size())
+        offset = shifts.capped(candidates[0])
+        centres.append(at(offset))
     return centres
 
 

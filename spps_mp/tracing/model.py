@@ -5,19 +5,21 @@ from copy import copy
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import islice
+from typing import Any, Literal
 
 import numpy as np
 
 from ..expressions.evaluation import approximate
-from ..expressions.expression import Expr
-from ..numerics.arithmetic import Double
-from ..numerics.backend import Vector
-from ..paper.formal_powers import FormalPowers, Truncation, spps
-from ..paper.method.planning import PAPER_ORDER
-from ..paper.method.start import Start
-from ..paper.newton_cotes import NewtonCotesMesh, Origin
-from ..paper.shift import recentred, shifted
-from .series import Centre
+from ..expressions.expression import ZERO, Expr
+from ..numerics.arithmetic import Formula, Vector
+from ..numerics.lagrange import integral_matrix, monomial_bits
+from ..numerics.rounded import DOUBLE, DOUBLE_BITS
+from ..paper.formal_powers import partial_sums
+from ..paper.mesh import PAPER_ORDER, NewtonCotesMesh
+from ..paper.method.truncation import Watched
+from .series import Centre, TracedStart
+
+Origin = Literal["weighted", "limit", "zero"]
 
 # A finer mesh is modelled by this one, whose quadrature errors are larger.
 _MOST_POINTS = 100_001
@@ -54,9 +56,30 @@ class Rule:
                         yield rule
 
 
+class _PortMesh(NewtonCotesMesh):
+    origin: Origin = "weighted"
+    """The others are cruder: they use x = 0 like any node, with the value 0 for every integrand,
+    or with "limit" only for one that has a power of x."""
+
+    def opening(self, stretch: int, power: Formula) -> Any:
+        has_power = power not in (0, ZERO)
+        if not stretch and (self.origin == "zero" or (self.origin == "limit" and has_power)):
+            return _from_zero(self.order)
+        return super().opening(stretch, power)
+
+
+@lru_cache(maxsize=4)
+def _from_zero(order: int) -> Any:
+    wide = DOUBLE.wide
+    with wide.precision(monomial_bits(DOUBLE_BITS, order)):
+        block = wide.vector(range(order))
+        weights = integral_matrix(block, block[1:], wide.real(0), wide)
+    return DOUBLE.matrix([DOUBLE.vector([*row[1:], 0]) for row in weights])
+
+
 @lru_cache(maxsize=1)
-def _mesh(ends: tuple[Expr, ...], points: int, order: int) -> NewtonCotesMesh:
-    return NewtonCotesMesh(ends, min(points, _MOST_POINTS), order, Double())
+def _mesh(ends: tuple[Expr, ...], points: int, order: int) -> _PortMesh:
+    return _PortMesh(DOUBLE, DOUBLE_BITS, ends, min(points, _MOST_POINTS), order)
 
 
 class Model:
@@ -67,8 +90,9 @@ class Model:
         self._mesh = copy(_mesh(ends, rule.points, rule.order))
         self._mesh.origin = rule.origin
         self._nodes = np.array(self._mesh.nodes, dtype=float)
-        self._until = Truncation(min(rule.terms or _MOST_TERMS, _MOST_TERMS), bool(rule.terms))
-        self._last: tuple[int, complex, Start] | None = None
+        terms = min(rule.terms or _MOST_TERMS, _MOST_TERMS)
+        self._until = Watched(terms, is_fixed=bool(rule.terms))
+        self._last: TracedStart | None = None
 
     def nearest(self, x: Vector) -> tuple[Vector, Vector]:
         """The nodes nearest to these points, as positions and as values."""
@@ -79,10 +103,10 @@ class Model:
         """The arrays of a series at some nodes; none if they leave the range of a double."""
         z = approximate(centre.centre)
         try:
-            with self._mesh.arithmetic.scope():
+            with self._mesh.scope():
                 start = self._start(number, centre, z)
                 arrays = {name: h[at] for name, h in centre.functions(start).items()}
-                powers = islice(FormalPowers(shifted(start.system, z), start.particular), terms + 1)
+                powers = islice(start.formal_powers(), terms + 1)
                 columns = np.append(at, -1)
                 X, Y, Z = np.array([[h[columns] for h in each] for each in powers]).swapaxes(0, 1)
                 arrays |= {"X": X[:, :-1], "Y": Y[:, :-1], "Z": Z[:, :-1]}
@@ -92,15 +116,14 @@ class Model:
             return {}
         return arrays
 
-    def _start(self, number: int, centre: Centre, z: complex) -> Start:
+    def _start(self, number: int, centre: Centre, z: complex) -> TracedStart:
         """As in step 5, a shift sums the series before it, and so inherits its errors."""
         last, self._last = self._last, None
-        if last is None or last[0] != number - 1:
-            start = centre.start(self._mesh, self._until)
+        if last is None or last.number != number - 1:
+            self._last = replace(centre.start(self._mesh, self._until), number=number)
         else:
-            _, previous, start = last
-            step, here = z - previous, shifted(start.system, previous)
-            (solution,) = spps(here, start.particular, self._until, abs(step) or 1, [step]).sums
-            start = replace(start, particular=recentred(start.system, solution, step))
-        self._last = number, z, start
-        return start
+            step = last.offset(z)
+            until = replace(self._until, radius=abs(step) or 1)
+            (solution,) = partial_sums(last.formal_powers(), until, [step]).solutions
+            self._last = last.moved(z, solution, number)
+        return self._last

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
-from ..numerics.backend import Vector, vector
-from ..paper.chebyshev import ChebyshevMesh
-from ..paper.functions import monomial_precision, value_matrix
-from ..support.precision import Ball
-from .series import Series
+from ..numerics.arithmetic import Vector, vector
+from ..numerics.lagrange import monomial_bits, value_matrix
+from ..paper.mesh import ChebyshevMesh
+from ..support.number_types import Midpoint
+from .series import TracedSeries
 
 
 class Sample(NamedTuple):
@@ -19,15 +19,15 @@ class Sample(NamedTuple):
     """The size of what each value is formed from or added to. Far below it, a value is noise."""
 
 
-def exactly(series: Series, points: Sequence[Ball]) -> Sample:
+def exactly(series: TracedSeries, points: Sequence[Midpoint]) -> Sample:
     mesh, arithmetic = series.mesh, series.mesh.arithmetic
-    with monomial_precision(arithmetic.bits, mesh.order):
-        t = vector([x.root(mesh.layout.m).mid() for x in points])
+    with arithmetic.precision(monomial_bits(mesh.bits, mesh.order)):
+        t = vector([x.root(mesh.m).mid() for x in points])
         unit, panels, places = _located(mesh, t, vector)
-        weights = np.array(value_matrix(unit, places), dtype=object)
-    with arithmetic.scope():
+        weights = value_matrix(unit, places, arithmetic)
+    with mesh.scope():
         blocks = [
-            (nodes, own, arithmetic.matrix(weights[own].tolist()))
+            (nodes, own, arithmetic.matrix([arithmetic.vector(row) for row in weights[own]]))
             for nodes, own in _groups(mesh, panels)
         ]
 
@@ -40,11 +40,11 @@ def exactly(series: Series, points: Sequence[Ball]) -> Sample:
         return _sample(series, vector(points), at_points, lambda balls: balls)
 
 
-def in_double(series: Series, points: Vector) -> Sample:
+def in_double(series: TracedSeries, points: Vector) -> Sample:
     """Each value is right to about 1e-14 of the largest on its panel."""
     mesh = series.mesh
     with mesh.exactly():
-        unit, panels, places = _located(mesh, points ** (1 / mesh.layout.m), _floats)
+        unit, panels, places = _located(mesh, points ** (1 / mesh.m), _floats)
     to_coefficients = np.linalg.inv(chebvander(2 * unit - 1, mesh.order - 1))
     weights = chebvander(2 * places - 1, mesh.order - 1) @ to_coefficients
 
@@ -64,7 +64,7 @@ def in_double(series: Series, points: Vector) -> Sample:
     return _sample(series, points, at_points, _doubles)
 
 
-def _floats(balls: Sequence[Ball]) -> Vector:
+def _floats(balls: Sequence[Midpoint]) -> Vector:
     return np.array(balls, dtype=float)
 
 
@@ -74,10 +74,10 @@ def _doubles(balls: Vector) -> Vector:
 
 
 def _located(
-    mesh: ChebyshevMesh, t: Vector, convert: Callable[[Sequence[Ball]], Vector]
+    mesh: ChebyshevMesh, t: Vector, convert: Callable[[Sequence[Midpoint]], Vector]
 ) -> tuple[Any, Vector, Any]:
     """The nodes of a panel scaled to (0, 1], and for each t = x^(1/m) its panel and place there."""
-    m, order = mesh.layout.m, mesh.order
+    m, order = mesh.m, mesh.order
     first = convert([x.root(m).mid() for x in mesh.nodes[:order]])
     rights = convert([x.root(m).mid() for x in mesh.nodes[order - 1 :: order]])
     lefts = np.concatenate([rights[:1] * 0, rights[:-1]])
@@ -91,7 +91,7 @@ def _groups(mesh: ChebyshevMesh, panels: Vector) -> Iterator[tuple[slice, Vector
 
 
 def _sample(
-    series: Series,
+    series: TracedSeries,
     x: Vector,
     at_points: Callable[[str, Vector], Vector],
     convert: Callable[[Vector], Vector],

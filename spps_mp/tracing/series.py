@@ -6,38 +6,39 @@ inherits no error from the shift before it.
 
 import math
 from dataclasses import dataclass, replace
-from itertools import islice
+from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
-from ..expressions.evaluation import approximate, value_of
+from ..expressions.evaluation import approximate
 from ..expressions.expression import Expr
-from ..numerics.arithmetic import Guarded
-from ..numerics.backend import Vector
+from ..numerics.arithmetic import Vector, vector
+from ..numerics.numbers import constant
 from ..paper import bessel
-from ..paper.chebyshev import ChebyshevMesh, Layout
-from ..paper.formal_powers import FormalPowers, Powers, Solution, Truncation
-from ..paper.functions import Mesh
-from ..paper.mesh_system import MeshSystem
+from ..paper.formal_powers import Powers, Truncation
+from ..paper.mesh import Mesh
 from ..paper.method import refinement
 from ..paper.method.domain import Domain, domain_of
-from ..paper.method.form import enough_terms
+from ..paper.method.form import TRIAL_BITS, TRIAL_DIGITS, TRIAL_ORDER
+from ..paper.method.panels import AdaptiveMesh, PanelLayout
 from ..paper.method.scales import Scales, require_affordable
-from ..paper.method.shifts import size
-from ..paper.method.start import Start
-from ..paper.particular import particular_solution
-from ..paper.shift import gauge, shifted
+from ..paper.method.truncation import enough_terms
+from ..paper.particular import start_at
+from ..paper.roots import characteristic_polynomial
+from ..paper.shift import Start, gauge, log_norm, shifted
+from ..paper.system import MeshSystem
 from ..problems.atom import AtomProblem
 from ..problems.base import Problem
 from ..problems.kinds import BesselProblem
 from ..support import progress
-from ..support.precision import bits_for, to_mpmath, working_precision
+from ..support.precision import bits_for
 
 # Tuned. X̂⁽ⁿ⁾ starts like x^(κ+n), and keeps its relative accuracy only on panels whose ends
 # have a bounded ratio, with the first panel well below the least point.
 _MOST_RATIO, _MARGIN = 2.3, 8
-_ROUGH_ORDER, _ROUGH_DIGITS, _ROUGH_BITS = 24, 16, 128
+# Tuned: nodes of a panel beyond the digits, and bits beyond those that cancel.
+_EXTRA_ORDER, _GUARD_BITS = 8, 24
 # A fall by this factor to the last node is a zero at x = a.
 _VANISHING = 1e-10
 
@@ -47,15 +48,24 @@ class VanishingError(InputError):
 
 
 @dataclass(frozen=True)
-class Series:
+class TracedSeries:
     """Arrays by their public names. The last axis of each function runs over the nodes."""
 
-    mesh: ChebyshevMesh
+    mesh: AdaptiveMesh
     kappa: float
     functions: dict[str, Vector]
     delta: Vector | None
     delta_size: Vector | None
     """What each coefficient would be if nothing cancelled in it."""
+
+
+Series = TracedSeries
+
+
+@dataclass(frozen=True)
+class TracedStart(Start):
+    u0: Vector | None = None
+    """Of a Bessel problem."""
 
 
 class Centre:
@@ -66,8 +76,8 @@ class Centre:
         self.domain = _paper_domain(problem)
         self._is_bessel = isinstance(problem, BesselProblem)
         self._lam = approximate(base if self._is_bessel else centre)
-        with working_precision(_ROUGH_BITS):
-            mesh = ChebyshevMesh(self.domain.layout(2), _ROUGH_ORDER, Guarded(_ROUGH_BITS))
+        mesh = AdaptiveMesh(self.domain.layout(2), TRIAL_ORDER, TRIAL_BITS)
+        with mesh.scope():
             scales = Scales(shifted(self.domain.on(mesh), self._lam))
         self._radius = self._reach = scales.radius(1)
         self._loss = scales.own_loss
@@ -80,87 +90,82 @@ class Centre:
 
     def size(self) -> float:
         """ln of eqn:min for the solution at this centre."""
-        mesh = self._mesh(self.domain.layout(2), _ROUGH_ORDER, _ROUGH_DIGITS, 0)
-        with mesh.arithmetic.scope():
+        mesh = self._mesh(self.domain.layout(2), TRIAL_ORDER, TRIAL_DIGITS, 0)
+        with mesh.scope():
             start = self._checked_start(mesh)
-            w = gauge(start.system, _number(self.centre))
-            return size(start.system, start.particular, w)
+            return log_norm(start, start.particular)
 
-    def series(self, terms: int, least: float, digits: int) -> Series:
+    def series(self, terms: int, least: float, digits: int) -> TracedSeries:
         """The orders 0 to `terms`, meant to have `digits` digits from x = `least` on."""
-        order = digits + 8 + terms // 2
+        order = digits + _EXTRA_ORDER + terms // 2
         mesh = self._mesh(_graded(self.domain, least), order, digits, terms)
-        with mesh.arithmetic.scope():
-            centre = _number(self.centre)
-            start = refinement.for_start(mesh, self._checked_start, centre, self._radius, digits)
+        with mesh.scope():
+            start = refinement.for_start(mesh, self._checked_start, self._radius, digits)
             system = start.system
-            assert isinstance(system.mesh, ChebyshevMesh)
-            functions = self.functions(start)
+            assert isinstance(system.mesh, AdaptiveMesh)
             powers: list[Powers] = []
-            for each in islice(FormalPowers(shifted(system, centre), start.particular), terms + 1):
+            for each in Truncation(terms).cut(start.formal_powers()):
                 progress.report("Formal powers", len(powers), terms + 1)
                 powers.append(each)
-            functions |= dict(zip("XYZ", map(np.stack, zip(*powers, strict=True)), strict=True))
-            X, Y = functions["X"][:, -1], functions["Y"][:, -1]
-            delta = (None, None) if self.problem.kind == "atom" else self.delta(start, X, Y)
-            return Series(system.mesh, approximate(system.kappa).real, functions, *delta)
+            X, Y, Z = (np.stack(rows) for rows in zip(*powers, strict=True))
+            functions = self.functions(start) | {"X": X, "Y": Y, "Z": Z}
+            kappa = approximate(system.kappa).real
+            if self.problem.kind == "atom":
+                return TracedSeries(system.mesh, kappa, functions, None, None)
+            delta, size = self.delta(start, X[:, -1], Y[:, -1])
+            return TracedSeries(system.mesh, kappa, functions, delta, size)
 
-    def _mesh(self, layout: Layout, order: int, digits: int, terms: int) -> ChebyshevMesh:
+    def _mesh(self, layout: PanelLayout, order: int, digits: int, terms: int) -> AdaptiveMesh:
         # Tuned: an order may lose a bit to cancellation.
-        arithmetic = Guarded(bits_for(digits + self._loss / math.log(10)) + terms + 24)
-        with arithmetic.scope():
-            mesh = ChebyshevMesh(layout, order, arithmetic)
+        bits = bits_for(digits + self._loss / math.log(10)) + terms + _GUARD_BITS
+        mesh = AdaptiveMesh(layout, order, bits)
+        with mesh.scope():
             return refinement.for_coefficients(self.domain, mesh, self._lam, self._reach, digits)
 
-    def start(self, mesh: Mesh, truncation: Truncation, check: bool = False) -> Start:
+    def start(self, mesh: Mesh, truncation: Truncation, check: bool = False) -> TracedStart:
         """Step 1; and with `check`, step 2."""
 
-        def solution(system: MeshSystem, at: Expr, name: str, key: str) -> Solution:
-            found = particular_solution(shifted(system, _number(at)), truncation)
+        def solved(system: MeshSystem, at: Expr, name: str, key: str) -> Start:
+            # The centre is not rounded to a double.
+            lam: Any = constant(at)
+            start = start_at(system, lam, truncation)
             if check:
-                _require_no_zero(system, found.u, name, key, approximate(at))
-            return found
+                _require_no_zero(system, start.particular.u, name, key, approximate(at))
+            return start
 
-        system = self.domain.on(mesh)
-        if not self._is_bessel:
-            particular = solution(system, self.centre, "f", "centre")
-            return Start(system, particular, particular)
-        at_base = solution(system, self.base, "u0", "base")
-        q_D = bessel.dirac_potential(at_base)
-        system = bessel.reduced(system, q_D)
-        return Start(system, solution(system, self.centre, "f", "centre"), at_base, q_D)
+        system, u0 = self.domain.on(mesh), None
+        if self._is_bessel:
+            at_base = solved(system, self.base, "u0", "base").particular
+            system, u0 = bessel.reduced(system, at_base), at_base.u
+        start = solved(system, self.centre, "f", "centre")
+        return TracedStart(system, start.centre, start.particular, u0=u0)
 
-    def _checked_start(self, mesh: Mesh) -> Start:
-        return self.start(mesh, enough_terms(self._loss, mesh.arithmetic.bits), check=True)
+    def _checked_start(self, mesh: Mesh) -> TracedStart:
+        return self.start(mesh, enough_terms(self._loss, mesh.bits), check=True)
 
-    def functions(self, start: Start) -> dict[str, Vector]:
+    def functions(self, start: TracedStart) -> dict[str, Vector]:
         """The arrays that come before the formal powers."""
-        functions = {} if start.q_D is None else {"u0": start.at_base.u, "q_D": start.q_D}
+        functions = {} if start.u0 is None else {"u0": start.u0, "q_D": start.system.q}
         if self.domain.system.r12 != self.domain.system.r21:
-            functions["w"] = gauge(start.system, _number(self.centre))
+            functions["w"] = gauge(start.system, start.centre)
         return functions | {"f": start.particular.u, "g": start.particular.v}
 
     def delta(self, start: Start, X: Vector, Y: Vector) -> tuple[Vector, Vector]:
-        """eqn:chareq-spps, or its form for a Bessel problem, from the powers at a; and its size."""
-        system, arithmetic = start.system, start.system.mesh.arithmetic
-        factorials = np.array([math.factorial(n) for n in range(len(X))], dtype=object)
-        u, v = arithmetic.balls(X) / factorials, arithmetic.balls(Y) / factorials
+        """Step 3, from the powers at a; and what each coefficient would be if nothing cancelled."""
+        system, widened = start.system, start.system.mesh.arithmetic.widened
+        factorials = vector(map(math.factorial, range(len(X))))
+        u, v = widened(X) / factorials, widened(Y) / factorials
+        number, centre = system.mesh.wide.number, constant(self.centre)
+        alpha = [(number(alpha1), number(alpha2)) for alpha1, alpha2 in system.alpha]
+        sizes: list[tuple[Any, Any]] = [(abs(alpha1), abs(alpha2)) for alpha1, alpha2 in alpha]
+        if self._is_bessel:
+            # The terms of α1 + α2 u₀'(a)/u₀(a) may cancel too.
+            alpha1, alpha2 = map(constant, self.problem.boundary)
+            slope = constant(system.kappa / self.domain.ends[-1]) + widened(system.q[-1:])[0]
+            sizes[0] = abs(alpha1) + 3 * abs(alpha2 * slope), 0
         both = abs(u) + abs(v)
-        if not self._is_bessel:
-            alpha1, alpha2 = map(value_of, self.domain.system.boundary)
-            return u * alpha1 + v * alpha2, both * (abs(alpha1) + abs(alpha2))
-        alpha1, alpha2 = map(value_of, self.problem.boundary)
-        slope, omega = value_of(system.kappa / self.domain.ends[-1]), value_of(self.centre)
-        slope += arithmetic.ball(system.q[-1])
-        delta = bessel.boundary_polynomial((alpha1, alpha2), slope, omega, list(u), list(v))
-        sizes = bessel.boundary_polynomial(
-            (abs(alpha1) + 2 * abs(alpha2 * slope), -abs(alpha2)),
-            abs(slope),
-            abs(omega),
-            list(both),
-            list(both),
-        )
-        return np.array(delta, dtype=object), np.array(sizes, dtype=object)
+        size = characteristic_polynomial(sizes, abs(centre), both, both)
+        return characteristic_polynomial(alpha, centre, u, v), size
 
 
 def _require_no_zero(system: MeshSystem, u: Vector, name: str, key: str, z: complex) -> None:
@@ -187,13 +192,7 @@ def _paper_domain(problem: Problem) -> Domain:
     return replace(domain, system=replace(s, r11=r11, r12=r12, r21=r12, r22=r22))
 
 
-def _number(constant: Expr) -> complex:
-    """An mpmath number, which the shift takes without rounding it to a double."""
-    number: complex = to_mpmath(value_of(constant))
-    return number
-
-
-def _graded(domain: Domain, least: float) -> Layout:
+def _graded(domain: Domain, least: float) -> PanelLayout:
     layout = domain.layout(2)
     edges = [0, *(approximate(end).real ** (1 / layout.m) for end in layout.ends)]
     while True:

@@ -5,9 +5,11 @@ import pytest
 from flint import arb
 
 from spps_mp import BesselProblem, load
-from spps_mp.paper.method.algorithm import run
+from spps_mp.numerics.numbers import arithmetic_of, numbers, using
 from spps_mp.paper.method.forms import form_of
+from spps_mp.paper.method.panels import interpolated
 from spps_mp.paper.method.parameters import read_parameters
+from spps_mp.paper.method.running import run
 from spps_mp.support.precision import to_mpmath
 
 # The paper's Table 1: the exact √λ, and the error of its own run.
@@ -42,22 +44,29 @@ def test_double_precision_follows_table_1(oscillator):
         assert error / 100 < abs(float(value) ** 0.5 - root) < 100 * error
 
 
-def test_float64_and_mpfr_repeat_the_53_bit_mpmath_run(oscillator):
-    parameters, targets = double(terms=30, points=51), [6.07]
-    slow, fast = (run(oscillator, parameters, targets, 15, each) for each in ("mpmath", "flint"))
-    assert fast.start.q_D.dtype == float
-    assert slow.stages[0].coefficients == fast.stages[0].coefficients
-    wider = double(terms=30, points=51, bits=70)
-    slow, fast = (run(oscillator, wider, targets, 15, each) for each in ("mpmath", "flint"))
-    assert slow.stages[0].coefficients == fast.stages[0].coefficients
+def in_both(form, parameters, target):
+    """The first Δ_N, the eigenvalue and the stages: in mpmath, and in the fast arithmetic."""
+    for backend in ("mpmath", "flint"):
+        with using(arithmetic_of(backend)):
+            result = run(form, parameters, [target], 15)
+            delta = result.plan.mesh.arithmetic.widened(result.stages[0].delta)
+            found = list(map(numbers().to_mpmath, delta)), result.eigenvalues[0], result.stages
+        yield found
+
+
+@pytest.mark.parametrize(("bits", "kind"), [(53, float), (70, object)])
+def test_float64_and_mpfr_repeat_the_mpmath_run(oscillator, bits, kind):
+    slow, fast = in_both(oscillator, double(terms=30, points=51, bits=bits), 6.07)
+    assert fast[2][0].system.q.dtype == kind
+    assert slow[0] == fast[0]
 
 
 def test_complex128_agrees_with_the_53_bit_mpmath_run(oscillator):
     """numpy rounds the four real products of a complex one, and mpmath only their sums."""
     parameters = double(terms=30, points=51, shift="-2+1i", shift_strategy="constant")
-    slow, fast = (run(oscillator, parameters, [10.8], 15, each) for each in ("mpmath", "flint"))
-    assert len(fast.stages) == 2
-    assert abs(slow.eigenvalues[0] - fast.eigenvalues[0]) < 1e-12
+    (_, slow, _), (_, fast, stages) = in_both(oscillator, parameters, 10.8)
+    assert len(stages) == 2
+    assert abs(slow - fast) < 1e-12
 
 
 def test_a_run_that_leaves_the_range_of_a_double_goes_on():
@@ -68,14 +77,10 @@ def test_a_run_that_leaves_the_range_of_a_double_goes_on():
 def test_a_run_exposes_its_stages():
     """q = 0, so u₀ = x, q_D = 0 and u = sin(ωx)/ω: f = sin x and X̂⁽¹⁾ = ∂u/∂ω at ω = -1."""
     parameters = read_parameters({"terms": 40, "shift_strategy": "none"})
-    result = run(form_of(STRING), parameters, [1.1], digits=25, keep=True)
-    (stage,) = result.stages
-    at = stage.mesh.interpolator([arb(0.5)], result.form.domain.system.kappa)
-    powers = stage.functions.powers
+    (stage,) = run(form_of(STRING), parameters, [1.1], digits=25, series_only=True).stages
+    assert len(stage.X) == len(stage.delta) == 41
     with mpmath.workdps(30):
-        w = mpmath.mpf(stage.centre)
-        u = mpmath.taylor(lambda omega: mpmath.sinc(omega / 2) / 2, w, 1)
-        assert abs(to_mpmath(at(result.start.at_base.u)[0]) - 0.5) < 1e-22
-        assert all(abs(to_mpmath(at(powers[n].X)[0]) - u[n]) < 1e-22 for n in (0, 1))
-        assert len(powers) == len(stage.coefficients) == 41
-        assert min(abs(to_mpmath(root) + 1) for root in result.raw_roots(stage)) < 1e-22
+        u = mpmath.taylor(lambda omega: mpmath.sinc(omega / 2) / 2, mpmath.mpf(stage.centre), 1)
+        for n in (0, 1):
+            found = interpolated(stage.system.mesh, stage.X[n], arb(0.5), power=1)
+            assert abs(to_mpmath(found) - u[n]) < 1e-22

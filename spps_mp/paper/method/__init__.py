@@ -1,4 +1,7 @@
-"""The algorithm of the paper's section 3, step for step: `--method paper`."""
+"""`--method paper`: the five steps, with planning before them and error estimates after.
+
+It all computes in the back end that is in use.
+"""
 
 from .accuracy import paper_method
 

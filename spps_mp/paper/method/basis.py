@@ -8,13 +8,13 @@ solutions of tᵀ S t = 0, with the direction of the regular solution first.
 from functools import partial
 from typing import NamedTuple
 
-from flint import arb, ctx
-
-from ...expressions.evaluation import Sampler, sign
+from ...expressions.evaluation import sign
 from ...expressions.expression import ONE, ZERO, Expr, Located, X, sqrt
+from ...numerics.numbers import numbers
 from ...problems.ends import limit
 from ...problems.system import DiracSystem
-from ...support.precision import Ball
+from ...support.number_types import Ball
+from ...support.precision import to_ball
 from .scales import beyond
 
 Pair = tuple[Expr, Expr]
@@ -53,12 +53,16 @@ SWAP = Basis((ZERO, ONE), (ONE, ZERO))
 
 def _settled(expr: Expr) -> Ball:
     """The limit at 0, to the working precision."""
-    sample, bits, before = Sampler(expr), ctx.prec - 4, arb.nan()
+    backend, before = numbers(), None
+    sample, bits = backend.samplers([expr], False), backend.bits - 4
     for depth in _DEPTHS:
-        value = sample(arb((1, -depth * ctx.prec)), bits).real
-        error = abs(value) * arb((1, 2 - bits))
-        if abs(value - before) < error:
-            return arb(value, error)
+        ((value,),) = sample([backend.real((1, -depth * backend.bits))], bits)
+        error = abs(value) * backend.real((1, 2 - bits))
+        if before is not None and abs(value - before) < error:
+            # An expression holds its constants as balls.
+            low, high = (to_ball(backend.to_mpmath(value.real + e)) for e in (-error, error))
+            ball: Ball = low.union(high)
+            return ball
         before = value
     raise beyond("cannot find the strength of a 1/x term to enough digits")
 

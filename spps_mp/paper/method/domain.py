@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cmp_to_key
 
-from ...expressions.evaluation import sign, value_of
+from ...expressions.evaluation import sign
 from ...expressions.expression import (
     ZERO,
     Call,
@@ -22,16 +23,17 @@ from ...problems.base import Problem
 from ...problems.ends import leading_power
 from ...problems.kinds import BesselProblem, ParticleProblem
 from ...problems.system import DiracSystem
-from ...support.precision import working_precision
-from ..chebyshev import Layout
-from ..functions import Mesh
-from ..mesh_system import MeshSystem
+from ..mesh import Mesh
+from ..system import COEFFICIENTS, MeshSystem, sampled_system
 from .basis import Basis, coulomb_strength, papers_form
+from .panels import PanelLayout
 from .scales import beyond
 
 # With x = tᵐ, powers of x whose denominators divide m are smooth in t. Beyond this m, and for
 # logarithms, m only flattens the singularity to t^_FLATNESS (tuned), and panels are graded.
 _MOST_DENOMINATOR, _FLATNESS, _MOST_M = 12, 4, 400
+# Powers of x are estimated. Within these, one counts as 0, or as a fraction.
+_ROUGHLY, _CLOSELY = 1e-3, 1e-9
 
 
 @dataclass(frozen=True)
@@ -45,10 +47,12 @@ class Domain:
     m: int
 
     def on(self, mesh: Mesh) -> MeshSystem:
-        return MeshSystem.sampled(self.system, mesh, self.z_power)
+        s = self.system
+        coefficients = {name: getattr(s, name) for name in COEFFICIENTS}
+        return sampled_system(mesh, s.kappa, s.boundary, coefficients, self.z_power)
 
-    def layout(self, parts: int) -> Layout:
-        return Layout.even(self.ends, self.m, parts)
+    def layout(self, parts: int) -> PanelLayout:
+        return PanelLayout.even(self.ends, self.m, parts)
 
 
 def domain_of(problem: Problem, end: Expr | None = None) -> Domain:
@@ -91,8 +95,7 @@ def _ends(functions: Iterable[Expr], breaks: Iterable[Expr], a: Expr) -> tuple[E
     for cut in (*breaks, *(edge for piece in pieces for edge in piece.edges)):
         if sign(a - cut) == 1 and all(sign(cut - end) for end in ends):
             ends.append(cut)
-    with working_precision(1024):
-        return tuple(sorted(ends, key=lambda end: value_of(end).real))
+    return tuple(sorted(ends, key=cmp_to_key(lambda left, right: sign(left - right) or 0)))
 
 
 def _powers(expr: Expr) -> Iterator[float]:
@@ -104,7 +107,7 @@ def _powers(expr: Expr) -> Iterator[float]:
             if exponent is None or exponent.denominator > 1:
                 yield leading_power(node)[0]
         if isinstance(node, Call) and node.name == "log" and not node.is_constant:
-            yield math.nan if abs(leading_power(node.argument)[0]) > 1e-3 else 0
+            yield math.nan if abs(leading_power(node.argument)[0]) > _ROUGHLY else 0
 
 
 def _m(functions: list[Expr], margin: int) -> int:
@@ -114,7 +117,7 @@ def _m(functions: list[Expr], margin: int) -> int:
     for power in (power for expr in functions for power in _powers(expr) if not math.isinf(power)):
         fraction = Fraction(0 if math.isnan(power) else power).limit_denominator(_MOST_DENOMINATOR)
         m = math.lcm(m, fraction.denominator)
-        if m > _MOST_DENOMINATOR or not abs(power - fraction) < 1e-9:
+        if m > _MOST_DENOMINATOR or not abs(power - fraction) < _CLOSELY:
             least = min(0, *(leading_power(expr)[0] for expr in functions))
-            return math.ceil(_FLATNESS / max(margin + least, _FLATNESS / _MOST_M) - 1e-3)
+            return math.ceil(_FLATNESS / max(margin + least, _FLATNESS / _MOST_M) - _ROUGHLY)
     return m

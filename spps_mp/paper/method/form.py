@@ -1,5 +1,4 @@
-"""Steps 1 to 3 of the algorithm for each kind of problem: where the first series is centred,
-its particular solution, and the characteristic polynomial."""
+"""A problem made ready for the five steps: where the first series is centred, and in what."""
 
 import math
 from abc import ABC, abstractmethod
@@ -8,52 +7,46 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from flint import acb
 
 from ...errors import InputError
-from ...expressions.evaluation import value_of
 from ...expressions.expression import Expr
-from ...numerics.arithmetic import Arithmetic, Guarded
+from ...numerics.arithmetic import Arithmetic
+from ...numerics.numbers import numbers
 from ...problems.base import Problem
-from ...support.precision import Ball, working_precision
-from ..chebyshev import ChebyshevMesh
+from ...support.number_types import Midpoint
 from ..formal_powers import Solution, Truncation
-from ..functions import Mesh
-from ..mesh_system import MeshSystem
-from ..particular import particular_solution
-from ..shift import shifted
+from ..mesh import Mesh
+from ..particular import SMOOTH, roughness, start_at
+from ..shift import Start, shifted
+from ..system import MeshSystem
 from .domain import domain_of
+from .panels import AdaptiveMesh
 from .refinement import for_coefficients
 from .scales import Scales, beyond
-from .start import Start
+from .truncation import enough_terms
 
 # Centres are tried on a small mesh of this accuracy.
-_TRIAL_ORDER, _TRIAL_DIGITS, _TRIAL_BITS = 24, 16, 128
-# Tuned: on such a mesh ln(f/x^κ) changes by less between neighbours, unless a zero is near.
-SMOOTH = 0.7
-_MOST_CENTRES = 5
+TRIAL_ORDER, TRIAL_DIGITS, TRIAL_BITS = 24, 16, 128
+_GIVEN_TOLERANCE = 1e-10
+# Tuned: how many centres off the axis are tried, and the ratio of each height to the last.
+_MOST_CENTRES, _HEIGHT_RATIO = 5, -1.5
 
 
 @dataclass(frozen=True)
 class Trial:
-    """A rough solution at one λ."""
+    """Steps 1 and 2 at one λ, roughly."""
 
-    lam: complex
-    system: MeshSystem
-    """Shifted by `lam`."""
-    solution: Solution
+    start: Start
     scales: Scales
     roughness: float
-    """The largest change of ln(f/x^κ) between neighbours: at least π across a zero."""
+    """From one node to the next."""
 
-
-def enough_terms(growth: float, bits: int) -> Truncation:
-    """Gⁿ/n! < e^-k once n > eG + k. The growth is an estimate, hence 4 for e."""
-    return Truncation(math.ceil(4 * growth + bits))
+    lam = property(lambda self: self.start.centre)
+    solution = property(lambda self: self.start.particular)
 
 
 class Form(ABC):
-    """A problem made ready for the algorithm. One form serves runs with any parameters."""
+    """One form serves runs with any parameters."""
 
     base: complex
     """The λ at which the particular solution is computed."""
@@ -75,7 +68,7 @@ class Form(ABC):
         first = self._trial(0 if given else near)
         if self.given is not None:
             self._check_given(first, self.given)
-        with working_precision(_TRIAL_BITS):
+        with numbers().precision(TRIAL_BITS):
             self._choose_centre(first, near)
         if given and self.base:
             self.given = None
@@ -95,16 +88,12 @@ class Form(ABC):
         """The user's particular solution, as (u, v) of the domain's system."""
 
     @abstractmethod
-    def start(self, mesh: Mesh, truncation: Truncation, use_given: bool = True) -> Start:
-        """Step 1."""
+    def system_on(
+        self, mesh: Mesh, truncation: Truncation, use_given: bool
+    ) -> tuple[MeshSystem, Solution | None]:
+        """The system in the variable of the series, and its solution at the centre if known."""
 
-    @abstractmethod
-    def characteristic(
-        self, start: Start, centre: complex, u: list[Any], v: list[Any]
-    ) -> list[Any]:
-        """Step 3: the coefficients of Δ_N from those of u(a) and v(a), in powers about `centre`."""
-
-    def variable(self, lam: Ball, side: float = -1) -> Ball:
+    def variable(self, lam: Midpoint, side: float = -1) -> Midpoint:
         """The variable of the series at λ; of two, the one whose real part has this sign."""
         return lam
 
@@ -123,35 +112,24 @@ class Form(ABC):
         """About how many roots must be found to be sure of `count` eigenvalues."""
         return count + 2
 
-    def eigenvalues(self, roots: Sequence[Ball], radius: float) -> tuple[list[Ball], float]:
+    def eigenvalues(self, roots: Sequence[Midpoint], radius: float) -> tuple[list[Midpoint], float]:
         """From all roots within `radius`, all eigenvalues within the returned distance of base."""
         return list(roots), radius
 
-    def _boundary(self, arithmetic: Arithmetic, alpha: tuple[Expr, Expr]) -> tuple[Any, Any]:
-        with working_precision(arithmetic.bits + 16):
-            alpha1, alpha2 = map(value_of, alpha)
-        return arithmetic.number(alpha1), arithmetic.number(alpha2)
-
-    def _at_base(self, system: MeshSystem, truncation: Truncation, use_given: bool) -> Solution:
-        if self.given is not None and use_given:
-            return Solution(*map(system.mesh.sample, self.given))
-        return particular_solution(shifted(system, self.base), truncation)
+    def _given_on(self, mesh: Mesh, use_given: bool = True) -> Solution | None:
+        return Solution(*map(mesh.sample, self.given)) if self.given and use_given else None
 
     def _trial(self, lam: complex) -> Trial:
-        with working_precision(_TRIAL_BITS):
-            mesh = ChebyshevMesh(self.domain.layout(2), _TRIAL_ORDER, Guarded(_TRIAL_BITS))
+        mesh = AdaptiveMesh(self.domain.layout(2), TRIAL_ORDER, TRIAL_BITS)
+        with mesh.scope():
             radius = Scales(shifted(self.domain.on(mesh), lam)).radius(1)
-            mesh = for_coefficients(self.domain, mesh, lam, radius, _TRIAL_DIGITS)
+            mesh = for_coefficients(self.domain, mesh, lam, radius, TRIAL_DIGITS)
             scales = Scales(shifted(self.domain.on(mesh), lam))
-        arithmetic = Guarded(_TRIAL_BITS + math.ceil(scales.own_loss / math.log(2)))
-        with arithmetic.scope():
-            mesh = ChebyshevMesh(mesh.layout, _TRIAL_ORDER, arithmetic)
-            system = shifted(self.domain.on(mesh), lam)
-            solution = particular_solution(system, enough_terms(scales.own_loss, arithmetic.bits))
-            f = arithmetic.balls(solution.u / mesh.x_to(system.kappa))
-            changes = [abs(complex(acb(ratio).log())) for ratio in f[1:] / f[:-1]]
-        roughness = float(np.nan_to_num(changes, nan=np.inf).max())
-        return Trial(lam, system, solution, scales, roughness)
+        bits = TRIAL_BITS + math.ceil(scales.own_loss / math.log(2))
+        mesh = AdaptiveMesh(mesh.layout, TRIAL_ORDER, bits)
+        with mesh.scope():
+            start = start_at(self.domain.on(mesh), lam, enough_terms(scales.own_loss, bits))
+            return Trial(start, scales, roughness(start, len(mesh.nodes)))
 
     def _trials_around(self, first: Trial, near: complex) -> Iterator[Trial]:
         """At `near`, then ever further off the real axis, where f has no zeros (section 2.5)."""
@@ -162,7 +140,7 @@ class Form(ABC):
         # The zeros of f keep about x · Im λ / Re λ from the axis, so a far centre needs height.
         step = first.scales.radius(max(2, first.scales.own_steps.sum() / 3))
         for k in range(_MOST_CENTRES):
-            yield self._trial(near + 1j * short(step * (-1.5) ** k))
+            yield self._trial(near + 1j * short(step * _HEIGHT_RATIO**k))
 
     def _smoothest(self, trials: Iterator[Trial]) -> Trial:
         seen = []
@@ -175,14 +153,14 @@ class Form(ABC):
         return min(seen, key=lambda trial: trial.roughness)
 
     def _check_given(self, trial: Trial, given: tuple[Expr, Expr]) -> None:
-        mesh = trial.system.mesh
+        mesh = trial.start.system.mesh
         outer = slice(len(mesh.nodes) // 2, None)
-        with mesh.arithmetic.scope():
+        with mesh.scope():
             theirs = np.concatenate([mesh.sample(expr)[outer] for expr in given])
-            ours = mesh.arithmetic.balls(np.concatenate([h[outer] for h in trial.solution]))
+            ours = mesh.arithmetic.widened(np.concatenate([h[outer] for h in trial.solution]))
             k = int(np.argmax([float(abs(value / ours[0])) for value in ours]))
             misfit = [abs(complex(value)) for value in theirs / theirs[k] - ours / ours[k]]
-        if not np.max(misfit) < 1e-10:
+        if not np.max(misfit) < _GIVEN_TOLERANCE:
             raise InputError(
                 "particular is not a multiple of the regular solution at λ = 0. It must be (f, g), "
                 "or (u, u') for a bessel problem; or leave it out, and it is computed."

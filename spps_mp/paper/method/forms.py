@@ -5,28 +5,28 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import Any
 
-import numpy as np
-from flint import acb
-
 from ...expressions.evaluation import approximate
 from ...expressions.expression import Expr, X
 from ...numerics.arithmetic import Arithmetic
+from ...numerics.numbers import number, numbers
 from ...problems.base import Problem
 from ...problems.kinds import BesselProblem
-from ...support.precision import Ball, to_ball
+from ...support.number_types import Midpoint
 from .. import bessel
 from ..formal_powers import Solution, Truncation
-from ..functions import Mesh
-from ..mesh_system import MeshSystem
-from ..particular import particular_solution
+from ..mesh import Mesh
+from ..particular import SMOOTH, start_at
 from ..shift import shifted
-from .form import SMOOTH, Form, Trial, short
+from ..system import MeshSystem
+from .form import Form, Trial, short
 from .scales import Scales, beyond
-from .start import Start
 
 _MOST_LOWERINGS = 60
-# The paper's centre ω = -1 is kept while it is no more than a few levels from 0.
-_PAPER_CENTRE_GROWTH = 8
+# Tuned: the paper's centre ω = -1 is kept while the growth from 0 to it lies between these. What
+# cancels in the particular solution counts towards it with the weight that follows.
+_LEAST_GROWTH, _MOST_GROWTH, _LOSS_WEIGHT = 0.1, 8, 1 / 8
+# Tuned: a base with a smaller mismatch is too near an eigenvalue, which would be a double root.
+_LEAST_MISMATCH = 1e-3
 
 
 class DiracForm(Form):
@@ -40,17 +40,10 @@ class DiracForm(Form):
         self.origin = complex(trial.lam.real, near.imag)
         self.scales, self.loss = trial.scales, trial.scales.own_loss
 
-    def start(self, mesh: Mesh, truncation: Truncation, use_given: bool = True) -> Start:
-        system = self.domain.on(mesh)
-        particular = self._at_base(system, truncation, use_given)
-        return Start(system, particular, particular)
-
-    def characteristic(
-        self, start: Start, centre: complex, u: list[Any], v: list[Any]
-    ) -> list[Any]:
-        """eqn:chareq-spps: α1 u(a) + α2 v(a)."""
-        alpha1, alpha2 = self._boundary(start.system.mesh.arithmetic, self.domain.system.boundary)
-        return [alpha1 * u_n + alpha2 * v_n for u_n, v_n in zip(u, v, strict=True)]
+    def system_on(
+        self, mesh: Mesh, truncation: Truncation, use_given: bool
+    ) -> tuple[MeshSystem, Solution | None]:
+        return self.domain.on(mesh), self._given_on(mesh, use_given)
 
 
 class BesselForm(Form):
@@ -63,21 +56,22 @@ class BesselForm(Form):
         if self.problem.counts_upward:
             trial = self._below_spectrum(first)
         else:
-            # An eigenvalue at the base would be a double root.
             trials = self._trials_around(first, near)
-            trial = self._smoothest(each for each in trials if abs(self._mismatch(each)) > 1e-3)
-        system = bessel.reduced(trial.system, bessel.dirac_potential(trial.solution))
+            trial = self._smoothest(t for t in trials if abs(self._mismatch(t)) > _LEAST_MISMATCH)
+        system = bessel.reduced(trial.start.system, trial.solution)
         self.base, self.centre, self.scales = trial.lam, 0, Scales(system)
         self.loss = trial.scales.own_loss
-        is_near = self.scales.growth(1) + self.scales.own_loss / 8 <= _PAPER_CENTRE_GROWTH
-        if not self.base and is_near and self.scales.growth(1) > 0.1:
+        growth = self.scales.growth(1)
+        is_near = growth + self.scales.own_loss * _LOSS_WEIGHT <= _MOST_GROWTH
+        if not self.base and is_near and growth > _LEAST_GROWTH:
             self._try_paper_centre(system)
         self.origin = self.centre
 
     def _try_paper_centre(self, system: MeshSystem) -> None:
         """eqn:b2daux is centred at ω = -1. At ω = 0 the particular solution is just (u₀, 0)."""
         if self._trial(1).roughness < SMOOTH:
-            self.centre, self.scales = -1, Scales(shifted(system, -1))
+            self.centre = bessel.PAPER_CENTRE
+            self.scales = Scales(shifted(system, self.centre))
             self.loss += self.scales.own_loss
 
     def _mismatch(self, trial: Trial) -> complex:
@@ -86,7 +80,8 @@ class BesselForm(Form):
         if not alpha2:
             return 1
         u, v = trial.solution
-        return -(complex(v[-1] / u[-1]) + alpha1 / alpha2) * float(trial.system.mesh.nodes[-1])
+        a = float(trial.start.system.mesh.nodes[-1])
+        return -a * (complex(v[-1] / u[-1]) + alpha1 / alpha2)
 
     def _below_spectrum(self, first: Trial) -> Trial:
         """By Sturm's theorem no eigenvalue lies below a λ at which u and the mismatch are positive.
@@ -96,10 +91,8 @@ class BesselForm(Form):
         margin = short(first.scales.radius(1))
         for lam in islice(self._lowerings(margin), _MOST_LOWERINGS):
             above = self._trial(lam + margin)
-            if (
-                all(value.real.mid() > 0 for value in above.solution.u)
-                and self._mismatch(above).real > 0
-            ):
+            is_positive = all(value.real.mid() > 0 for value in above.solution.u)
+            if is_positive and self._mismatch(above).real > 0:
                 return self._trial(lam) if lam else first
         raise beyond("found no λ below the lowest eigenvalue")
 
@@ -110,30 +103,20 @@ class BesselForm(Form):
             margin = short(2 * margin)
             yield -margin
 
-    def start(self, mesh: Mesh, truncation: Truncation, use_given: bool = True) -> Start:
-        at_base = self._at_base(self.domain.on(mesh), truncation, use_given)
-        q_D = bessel.dirac_potential(at_base)
-        system = bessel.reduced(self.domain.on(mesh), q_D)
-        if self.centre:
-            particular = particular_solution(shifted(system, self.centre), truncation)
-        else:
-            particular = Solution(at_base.u, system.p1)
-        return Start(system, particular, at_base, q_D)
+    def system_on(
+        self, mesh: Mesh, truncation: Truncation, use_given: bool
+    ) -> tuple[MeshSystem, Solution | None]:
+        own, given = self.domain.on(mesh), self._given_on(mesh, use_given)
+        at_base = start_at(own, self.base, truncation, given).particular
+        known = None if self.centre else Solution(at_base.u, mesh.sample(0))
+        return bessel.reduced(own, at_base), known
 
-    def characteristic(
-        self, start: Start, centre: complex, u: list[Any], v: list[Any]
-    ) -> list[Any]:
-        mesh, kappa, a = start.system.mesh, start.system.kappa, self.domain.ends[-1]
-        arithmetic = mesh.arithmetic
-        log_derivative = self._boundary(arithmetic, (kappa / a, a))[0] + start.system.q[-1]
-        alpha = self._boundary(arithmetic, self.problem.boundary)
-        return bessel.boundary_polynomial(alpha, log_derivative, arithmetic.constant(centre), u, v)
-
-    def variable(self, lam: Ball, side: float = -1) -> Ball:
-        return acb(lam - to_ball(self.base)).mid().sqrt() * math.copysign(1, side)
+    def variable(self, lam: Midpoint, side: float = -1) -> Midpoint:
+        omega: Midpoint = numbers().complex(lam - number(self.base)).mid().sqrt()
+        return omega if side > 0 else -omega
 
     def eigenvalue(self, root: Any, arithmetic: Arithmetic) -> Any:
-        return root * root + arithmetic.constant(self.base)
+        return root * root + arithmetic.number(self.base)
 
     def distance(self, radius: float) -> float:
         return (radius + abs(self.centre)) ** 2
@@ -144,15 +127,11 @@ class BesselForm(Form):
     def roots_for(self, count: int) -> int:
         return 2 * count + 2
 
-    def eigenvalues(self, roots: Sequence[Ball], radius: float) -> tuple[list[Ball], float]:
-        """One of each pair ±ω: those on one side of a line through 0 that keeps clear of all."""
+    def eigenvalues(self, roots: Sequence[Midpoint], radius: float) -> tuple[list[Midpoint], float]:
         reach = max(0, radius - abs(self.centre))
         pairs = [root for root in roots if abs(complex(root)) < reach]
-        directions = np.exp(1j * np.angle([complex(root) for root in pairs]))
-        turns = np.exp(1j * np.pi * np.arange(32) / 32)
-        turn = max(turns, key=lambda turn: np.min(abs((directions * turn).real), initial=1))
-        kept = [root for root in pairs if (complex(root) * turn).real < 0]
-        return [root * root + to_ball(self.base) for root in kept], reach**2
+        omegas = bessel.one_of_each_pair(pairs, side=-1)
+        return [omega * omega + number(self.base) for omega in omegas], reach**2
 
 
 def form_of(

@@ -1,24 +1,18 @@
 """The parameters of the paper's algorithm, as a user gives them."""
 
-import cmath
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
+import numpy as np
+
 from ...errors import InputError, unknown
 from ...expressions.evaluation import approximate
 from ...expressions.expression import Expr
 from ...expressions.values import read_coefficient, read_constant, read_positive
-from ...support import limits
+from ...support import plain_input
 
-RULES = ("chebyshev", "newton-cotes")
-STRATEGIES = ("none", "constant", "adaptive")
-PAPER_DILATIONS = (0.9, 1.0, 1.1)
-
-_RANGES = {"terms": (1, 10_000), "points": (2, 2_000_001), "order": (2, 512), "bits": (8, 20_000)}
-_MOST_NEWTON_COTES_ORDER = 40
-_MOST_DILATIONS = 25
 _IMAGINARY_NUMBER = re.compile(r"(?<=[\d.)])\s*[ijI]\b")
 _IMAGINARY_UNIT = re.compile(r"\b[ij]\b")
 
@@ -38,14 +32,18 @@ class Parameters:
     shift_strategy: str = "none"
     shift: complex | None = None
     """σ + iτ₀. If it is real, τ₀ is chosen."""
-    dilations: tuple[float, ...] = PAPER_DILATIONS
+    dilations: tuple[float, ...] = plain_input.PAPER_DILATIONS
     particular: tuple[Expr, Expr] | None = None
     """(f, g) at λ = 0; for a Bessel problem (u₀, u₀')."""
 
     @property
     def are_fixed(self) -> bool:
-        """Whether they, and not the digits asked for, decide the accuracy."""
         return any(value is not None for value in (self.terms, self.points, self.bits))
+
+    @property
+    def decide_accuracy(self) -> bool:
+        """Whether they do, and not the digits asked for. Such a run is held against a free one."""
+        return self.are_fixed or self.rule == "newton-cotes"
 
 
 def read_parameters(options: Mapping[str, Any]) -> Parameters:
@@ -58,44 +56,22 @@ def read_parameters(options: Mapping[str, Any]) -> Parameters:
     # Without a limit on terms or bits, one series reaches any eigenvalue, and most cheaply.
     needs_shifts = given.keys() & {"terms", "bits", "shift", "dilations"}
     given.setdefault("shift_strategy", "adaptive" if needs_shifts else "none")
-    parameters = Parameters(**{name: _read(name, value) for name, value in given.items()})
-    if parameters.rule == "newton-cotes" and parameters.order is not None:
-        limits.whole_number("order", parameters.order, 2, _MOST_NEWTON_COTES_ORDER)
-    return parameters
+    values = {name: _read(name, value) for name, value in given.items()}
+    plain_input.require_valid(values)
+    return Parameters(**values)
 
 
 def _read(name: str, value: Any) -> Any:
-    if name in _RANGES:
+    if name in plain_input.RANGES:
         is_digits = isinstance(value, str) and re.fullmatch(r"\s*[0-9]{1,20}\s*", value)
-        return limits.whole_number(name, int(value) if is_digits else value, *_RANGES[name])
-    if name in ("rule", "shift_strategy"):
-        choices = RULES if name == "rule" else STRATEGIES
-        if value not in choices:
-            raise unknown(name.replace("_", " "), value, choices)
-        return value
-    return {"shift": _shift, "dilations": _dilations, "particular": _particular}[name](value)
-
-
-def _shift(value: Any) -> complex:
-    if isinstance(value, str):
-        value = _IMAGINARY_UNIT.sub("I", _IMAGINARY_NUMBER.sub("*I", value))
-    shift = approximate(read_constant("shift", value))
-    if not shift.real or not cmath.isfinite(shift):
-        raise InputError("shift is the step σ + iτ, with a finite σ that is not 0: try -2+1i.")
-    return shift
-
-
-def _dilations(value: Any) -> tuple[float, ...]:
-    entries = value if hasattr(value, "__iter__") else [value]
-    if isinstance(value, str):
-        entries = value.strip("[]{} ").replace(",", " ").split()
-    found = {approximate(read_positive("dilations", entry)).real for entry in entries}
-    if not 1 <= len(found) <= _MOST_DILATIONS or not all(1e-3 <= beta <= 1e3 for beta in found):
-        raise InputError(
-            f"dilations must be 1 to {_MOST_DILATIONS} numbers between 0.001 and 1000, "
-            "such as 0.9,1,1.1."
-        )
-    return tuple(sorted(found))
+        return int(value) if is_digits or isinstance(value, np.integer) else value
+    if name == "shift":
+        if isinstance(value, str):
+            value = _IMAGINARY_UNIT.sub("I", _IMAGINARY_NUMBER.sub("*I", value))
+        return plain_input.shift(approximate(read_constant("shift", value)))
+    if name == "dilations":
+        return plain_input.dilations(value, lambda *key: approximate(read_positive(*key)).real)
+    return _particular(value) if name == "particular" else value
 
 
 def _particular(value: Any) -> tuple[Expr, Expr]:

@@ -3,15 +3,18 @@
 import math
 
 import numpy as np
-from flint import arb
 
 from ...errors import NotReachedError
-from ...expressions.evaluation import value_of
-from ...numerics.backend import Vector, vector
-from ..mesh_system import COEFFICIENTS, MeshSystem
+from ...numerics.arithmetic import Vector
+from ..system import COEFFICIENTS, MeshSystem
 
 MOST_GROWTH = 1200
 """Past terms of size e^1200 a series takes hours."""
+_HUGE = 1e100
+# The search for a radius: the range of its logarithm, and the halvings of that.
+_MOST_LOG_RADIUS, _HALVINGS = 300, 30
+# Tuned: the diameters of a disc along which the phase is followed, and the samples on each.
+_DIAMETERS, _SAMPLES = 4, 17
 
 
 def beyond(cause: str) -> NotReachedError:
@@ -29,17 +32,16 @@ class Scales:
 
     def __init__(self, system: MeshSystem) -> None:
         mesh = system.mesh
-        dx = np.diff(vector([arb(0), *mesh.nodes]))
+        dx = np.diff(mesh.nodes, prepend=0)
 
-        def times_dx(balls: Vector) -> Vector:
-            values = np.array([complex(ball) for ball in balls * dx])
-            finite: Vector = np.nan_to_num(values, posinf=1e100, neginf=-1e100)
+        def times_dx(h: Vector) -> Vector:
+            finite: Vector = np.nan_to_num((h * dx).astype(complex), posinf=_HUGE, neginf=-_HUGE)
             return finite
 
         self._p1, self._p2, self._q, self._r11, self._r12, self._r21, self._r22 = (
-            times_dx(mesh.arithmetic.balls(getattr(system, name))) for name in COEFFICIENTS
+            times_dx(getattr(system, name)) for name in COEFFICIENTS
         )
-        self._barrier = times_dx(value_of(system.kappa) / vector(mesh.nodes)) + self._q
+        self._barrier = times_dx(1 / mesh.nodes) * float(mesh.constant(system.kappa)) + self._q
         self.own_steps = np.sqrt(abs(self._p1 * self._p2)) + abs(self._q)
         """The growth from node to node at λ = 0."""
         self.own_loss = float(np.sum(self.own_steps + abs(self._q)))
@@ -59,13 +61,13 @@ class Scales:
 
     def radius(self, growth: float) -> float:
         """The inverse of `growth`."""
-        low, high = -300.0, 300.0
+        low, high = -float(_MOST_LOG_RADIUS), float(_MOST_LOG_RADIUS)
         with np.errstate(over="ignore", invalid="ignore"):
-            for _ in range(30):
+            for _ in range(_HALVINGS):
                 middle = (low + high) / 2
                 below = self.growth(math.exp(middle)) < growth
                 low, high = (middle, high) if below else (low, middle)
-        if high == 300:
+        if high == _MOST_LOG_RADIUS:
             raise beyond("needs solutions that oscillate as λ grows, and these do not")
         return math.exp(high)
 
@@ -76,7 +78,7 @@ class Scales:
 
     def count(self, radius: float) -> float:
         """About how many eigenvalues the disc holds: the WKB phase gained across it, over π."""
-        line = np.linspace(-radius, radius, 17)
-        directions = np.exp(1j * np.pi * np.arange(4) / 4)
+        line = np.linspace(-radius, radius, _SAMPLES)
+        directions = np.exp(1j * np.pi * np.arange(_DIAMETERS) / _DIAMETERS)
         phases = np.array([[self._phase(lam * turn) for lam in line] for turn in directions])
         return float(abs(np.diff(phases)).sum(axis=1).max() / math.pi)
