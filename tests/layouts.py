@@ -61,9 +61,9 @@ E_tot=     -6176.128089
 """,
     "dftatom, with j in words": """
  state            E            E_exact          error     occupancy
-1s j=l+1/2 @1s:16.8f@  -1294.60000000  1.00E-07    2.000
-2p j=l-1/2 @2p-:16.8f@   -326.40000000 -2.00E-07    2.000
-2p j=l+1/2 @2p:16.8f@   -315.10000000  3.00E-08    4.000
+1s j=l+1/2 @1s:16.8f@  -1294.62614912  1.00E-07    2.000
+2p j=l-1/2 @2p-:16.8f@   -326.49480404 -2.00E-07    2.000
+2p j=l+1/2 @2p:16.8f@   -315.14435481  3.00E-08    4.000
 """,
     "ld1.x": """
      Program LD1 v.7.2 starts on 21Dec2026 at  9: 5:33
@@ -97,8 +97,8 @@ E_tot=     -6176.128089
                     Self-            Damping
 Subshell    Energy    Method   P0    consistency  Norm-1  factor  JP MTP INV NNP
 
-   1s    1.2940000D+03  1  9.123D+02  1.20D-02  1.00D-03 0.000 235 321  0  0
-   2p-   3.2600000D+02  1  3.123D+01  1.20D-02  1.00D-03 0.000 263 342  0  0
+   1s    @1s*neg:.7E@  1  9.123D+02  1.20D-02  1.00D-03 0.000 235 321  0  0
+   2p-   @2p-*neg:.7E@  1  3.123D+01  1.20D-02  1.00D-03 0.000 263 342  0  0
 
 Radial wavefunction summary:
 
@@ -210,6 +210,25 @@ Total time 0.31 s
  2 2p_3/2 -2   0.7   2  1e-24 @2p:14.8f@ @2p*cm:14.2f@
 """,
     "binding energies": "Shell,Binding energy (eV)\nK,35228.57219\nL3,8575.51476",
+    "a title over two units": """
+  n  kappa            Orbital energy
+                  (Ry)             (eV)
+  1    -1   @1s*Ry:16.9f@ @1s*eV:16.7f@
+  2    -2   @2p*Ry:16.9f@ @2p*eV:16.7f@
+""",
+    "a title over two units, in CSV": "n,kappa,Energy\n,,eV,Ry\n1,-1,@1s*eV@,@1s*Ry@\n2,1,@2p-*eV@,@2p-*Ry@",
+    "a title above the names and two units": "Energy\nstate (eV) (Ry)\n1s @1s*eV@ @1s*Ry@\n2s @2s*eV@ @2s*Ry@",
+    "a mark before every line": "* n kappa E\n*        (eV)\n* 1 -1 @1s*eV@\n* 2 -2 @2p*eV@",
+    "a tag before every line": "RES n kappa E\nRES     (eV)\nRES 1 -1 @1s*eV@\nRES 2 -2 @2p*eV@",
+    "a mark before the titles": "## n kappa E\n##      in eV\n 1 -1 @1s*eV@\n 2 -2 @2p*eV@",
+    "a mark before one row": "  1s1/2 @1s@\n> 2s1/2 @2s@\n  2p3/2 @2p@",
+    "one energy in three units": "E (eV),E (Ha),E (Ry)\n@1s*eV@,@1s@,@1s*Ry@",
+    "one energy, each time with its unit": "@1s*Ry@ Ry @1s@ Ha @1s*eV@ eV",
+    "a column in a unit that is not converted": "state E(K) E(Ha)\n1s -408810576.3 @1s@",
+    "a lone label below": "state E\n1s1/2 @1s@\n2p3/2 @2p@\n2p3/2",
+    "a row printed again": "state E\n1s1/2 @1s@\n2p3/2 @2p@\nHighest\n2p3/2 @2p@",
+    "the problem's Z": "Z,state,E\n50,1s1/2,@1s@\n50,2s1/2,@2s@",
+    "Z and kappa in JSON": '{"Z": 50, "kappa": -2, "n": [2, 3], "E": [@2p@, @3p@]}',
     "a warning among the rows": """
  n  kappa   E
  1   -1   @1s@
@@ -285,6 +304,8 @@ Timing data at     0.31 real seconds
     "occupations as powers": "1s^2 : @1@\n2s^2 : @2@\n3d^10 : @3@",
     "one l in the title": "Angular momentum l = 2\nEigenvalues\n@3@\n@4@",
     "RADIAL, without spin": " N = 3, L = 2\n Binding energy = @3@\n N = 4, L = 2\n Binding energy = @4@",
+    "one block printed again": "Levels with J = 0\nv E\n0 @1@\n1 @2@\nLevels with J = 2\nv E\n0 @3@\n1 @4@\nLevels with J = 0\nv E\n0 @1@\n1 @2@",
+    "an iteration of some rows": "iteration 1\nn E\n1 @1@\n2 @2@\n3 -0.1\niteration 2\nn E\n3 @3@\n4 @4@",
     "nodes": "nodes l E\n0 0 @1@\n1 0 @2@\n0 2 @3@",
 }
 LISTS = {
@@ -419,6 +440,7 @@ Eigenvalue index = 1
     "a refinement below": "n E\n1 @1@\n2 @2@\n\nN  E\n100 -0.99\n200 -0.999",
     "an eigenvector below": "n E\n1 @1@\n2 @2@\n\nEigenvector\ni value\n1 0.5\n2 0.7",
     "errors under vague titles": "n E delta_E eps\n1 @1@ 1.2e-9 1e-8\n2 @2@ 1.3e-9 1e-8",
+    "radii beside": "n E <r> <r^2>\n1 @1@ 1.51 3.02\n2 @2@ 6.01 42.1",
     "j counts": "j  lambda_j\n1 @1@\n2 @2@\n3 @3@",
     "a title over a frame": "*** Eigenvalues ***\n*******************\n1 @1@\n2 @2@\n3 eigenvalues found",
 }

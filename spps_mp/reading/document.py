@@ -13,7 +13,7 @@ from ..support.encoding import decode, read_bytes
 from .binary import binary_content
 from .lines import Line, clean_lines, listed, plain_text
 from .splitting import SplitLine, split_lines
-from .structured import json_content, structured_table
+from .structured import json_content, structured_tables
 from .table import FoundTable, stacked, upright
 from .text import find_tables
 
@@ -31,7 +31,6 @@ class Document:
     """Of a text, the lines that say anything."""
     first: int = 1
     """The line at which reading was to begin."""
-    notes: Sequence[str] = ()
 
     def take(self, parts: Sequence[FoundTable]) -> tuple[FoundTable, list[str]]:
         """These tables as one, and notes that name every line outside them."""
@@ -39,8 +38,12 @@ class Document:
             if part.flaw:
                 raise InputError(part.flaw)
         table = stacked(parts)
+        if not self.lines:
+            arrays = [each.span for each in self.tables if each.form == "rows"]
+            left = ", ".join(name for name in arrays if name != table.span)
+            return table, [f"Not read: {left}."] if left and len(self.tables) > 1 else []
         said = (line.number for line in self.lines if line.number >= self.first)
-        return table, [*self.notes, *unused(said, table.lines)]
+        return table, unused(said, table.lines)
 
 
 def unused(lines: Iterable[int], used: Iterable[int]) -> list[str]:
@@ -90,7 +93,6 @@ def read_document(
     content: Any,
     most: int,
     *,
-    key: str | None = None,
     decimal: str | None = None,
     lines: tuple[int, int | None] | None = None,
     after: str | None = None,
@@ -98,8 +100,8 @@ def read_document(
 ) -> Document:
     """The tables in the result of `content_of`, which should have at most `most` rows.
 
-    `key` picks one of several named arrays. `lines` and `after` pick a part of a text. Without
-    `is_list`, rows and columns stay as they were written.
+    `lines` and `after` pick a part of a text. Without `is_list`, rows and columns stay as they
+    were written.
     """
     is_part = lines is not None or after is not None
     if isinstance(content, str):
@@ -111,8 +113,8 @@ def read_document(
         content = parsed
     elif is_part:
         raise InputError("It has no lines for --lines or --after: choose with --column NAME.")
-    table, notes = structured_table(content, key, most)
-    return Document([upright(table) if is_list else table] if table.rows else [], notes=notes)
+    tables = structured_tables(content, most)
+    return Document([upright(each) if is_list else each for each in tables])
 
 
 def _part(text: str, lines: tuple[int, int | None] | None, after: str | None) -> tuple[int, int]:

@@ -13,6 +13,7 @@ from .units import is_unit
 
 _LINES_SEARCHED = 4
 _WORD = re.compile(r"[^\s|]+(?:\s+[(\[][^()\[\]]*[)\]])?")
+_BARE_WORD = re.compile(r"[^\s,;|]*[^\W\d][^\s,;|]*")
 
 
 class _Candidate(NamedTuple):
@@ -27,6 +28,9 @@ def find_header(
 ) -> tuple[list[str], list[int]]:
     """The titles, with the units below them, and the lines that they stand on."""
     above, separator = above[-_LINES_SEARCHED:], rows[0].separator
+    above = _unmarked(above, rows[0])
+    if spanning := _spanning(above, columns):
+        return spanning
     units = [line for line in above[1:] if _is_units(line, separator)]
     candidates = [_candidate(line, rows, columns) for line in above if line not in units]
     best = max(filter(None, candidates), default=None)
@@ -35,12 +39,57 @@ def find_header(
     titles = best.titles
     units = [line for line in units if line.number > best.number]
     for line in units:
-        titles = _with_units(titles, split(line.text, separator))
+        titles = _with_units(titles, _unit_cells(line, separator))
     return titles, [best.number, *(line.number for line in units)]
 
 
+def _unmarked(above: Sequence[Line], row: SplitLine) -> list[Line]:
+    """Without a mark that begins two lines of titles. If the rows have it too, it is a title."""
+    marks = [line.text.split()[:1] for line in above[-2:]]
+    if len(marks) < 2 or marks[0] != marks[1] or not marks[0]:
+        return list(above)
+    (mark,) = marks[0]
+    if role_of(mark) in (*NAMES, *VALUES):
+        return list(above)
+    kept = len(above) - (1 if mark == row.cells[0] else 2)
+    blank = " " * len(mark)
+    return [*above[:kept], *(e._replace(text=e.text.replace(mark, blank, 1)) for e in above[kept:])]
+
+
+def _spanning(
+    above: Sequence[Line], columns: Sequence[FoundColumn]
+) -> tuple[list[str], list[int]] | None:
+    """One title over columns in several units, which stand in the line below it."""
+    filled = [each for each in columns if any(each.cells)]
+    measured = [each for each in filled if each.is_fractional and not each.is_discrete]
+    if len(above) < 2 or len(measured) < 2:
+        return None
+    upper, lower = above[-2:]
+    words, below = _BARE_WORD.findall(upper.text), _BARE_WORD.findall(lower.text)
+    names, units = below[: -len(measured)], below[-len(measured) :]
+    has_own_titles = len(re.findall(r"[^\s,;|]+(?: [^\s,;|]+)*", upper.text)) == len(filled)
+    if len(set(filter(is_unit, units))) < len(measured) or (
+        has_own_titles and "--" not in upper.text
+    ):
+        return None
+    left = filled.index(measured[0])
+    if not names and len(words) > left and all(role_of(word) in NAMES for word in words[:left]):
+        names, words = words[:left], words[left:]
+    words = [word for word in words if role_of(word) != "other"]
+    if len(names) not in (0, left) or role_of(" ".join(words)) not in VALUES:
+        return None
+    titles = dict(zip(filled, names, strict=False))
+    for column, unit in zip(measured, units, strict=True):
+        titles[column] = f"{' '.join(words)} ({unit.strip('()[]')})"
+    return [titles.get(each, "") for each in columns], [upper.number, lower.number]
+
+
+def _unit_cells(line: Line, separator: str) -> list[str]:
+    return split(re.sub(r"\bin ", "", line.text), separator)
+
+
 def _is_units(line: Line, separator: str) -> bool:
-    cells = [cell for cell in split(line.text, separator) if cell.strip("-")]
+    cells = [cell for cell in _unit_cells(line, separator) if cell.strip("-")]
     return bool(cells) and all(
         cell[0] + cell[-1] in ("()", "[]") or is_unit(cell) for cell in cells
     )

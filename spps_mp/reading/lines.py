@@ -27,6 +27,11 @@ class Line(NamedTuple):
     def numbers(self) -> range:
         return range(self.number, self.number + self.more + 1)
 
+    @property
+    def is_variable(self) -> bool:
+        """Whether it is such as "x =", which names what follows."""
+        return bool(re.fullmatch(r"\s*\w+ =\s*", self.text))
+
 
 _DASHES = dict.fromkeys("−–—‐‑‒", "-")
 _TYPOGRAPHY = str.maketrans(
@@ -41,12 +46,16 @@ _REWRITES = [
         (r"\x1b\[[\d;]*m|[\u200b-\u200f\u2060]", ""),
         (r"(?:np\.|numpy\.)?(?:(?:float|complex|int)\d+|longdouble|mpf)\('?([^()']*)'?\)", r"\1"),
         (r"dtype=[\w.]+", ""),
+        (r"(?i)\b[qs]?nan\(\w*\)", "nan"),
         (r"(?m)\\\\[ \t]*(?:\\hline)?$|\$(?!Failed)", ""),
         (r"(?<=\d) *(?:\\times|\\cdot|[×·]) *10\^\{?([-+]?\d+)\}?", r"e\1"),
         (r"(?:±|\+/-) *[\d.]+(?:[eE][-+]?\d+)?", ""),
         # A frame of stars; a row of them too long for an overflow; Octave's name of a variable.
         (r"(?m)^( *)\*+(?= +\S.* \* *$| *[^\W\d])(.*?)(?<!\*)\** *$", r"\1 \2"),
         (r"(?m)^ *[*#]{27,} *$", ""),
+        # A bullet or an arrow before a row.
+        (r"(?m)^( *)[*>@•](?= +(?![-+]?\d*\.\d)\S)", r"\1 "),
+        (r"(?m)^( *)[-=>]>(?= +(?![-+]?\d*\.\d)\S)", r"\1  "),
         (r"(?m)^# name: (\w+)$", r"\1 ="),
         # What stands in lambda(3) = , E_3 = , E(2p3/2) = and E(v=0, J=1) = names the row.
         (r"(?m)^([ \t]*[^\W\d_]+)(?:[(\[] *(\d+) *[)\]]|_?(\d+)) *=", r"\1 \2\3 ="),
@@ -58,7 +67,7 @@ _REWRITES = [
     )
 ]
 _MARK = r"#(?!##+(?:$|[^#\w\s]|\s+[-+\d])|[A-Z]+(?:[!?]|/[A0]))"
-_COMMENT = re.compile(rf"(?:{_MARK}|%|!|//|\(\*|```)(.*)")
+_COMMENT = re.compile(rf"(?:{_MARK}#*|%+|!+|//+|\(\*|```)(.*)")
 _TRAILING_COMMENT = re.compile(r"(?<=\s)(?:#(?!##|[A-Z]+[!?/])|!|%\s|//)([^\"]*)$")
 _FACTOR = re.compile(r"(?:1\.0+[eE]([-+]\d{1,3})) *\*")
 _CHATTER = re.compile(
@@ -99,8 +108,8 @@ def clean_lines(text: str, first: int) -> list[Line]:
             # The mark gives way to spaces, so that titles stay above their columns.
             words = comment[1].rjust(len(line.text.rstrip()))
             lines.append(line._replace(text=words, is_comment=True))
-        elif re.search(r"[\[\]{}*#∞⋮]|\.\.\.|[^\W_]", bare):
-            factor = Fraction(1) if re.fullmatch(r"\w+ =", bare) else factor
+        elif re.search(r"[\[\]{}*#∞⋮?]|\.\.\.|[^\W_]", bare):
+            factor = Fraction(1) if line.is_variable else factor
             kept = _TRAILING_COMMENT.sub(_if_it_names, line.text).rstrip(" ")
             lines += _named_list(line._replace(text=kept, factor=factor))
     return _without_brackets(lines)
@@ -167,7 +176,7 @@ def _without_brackets(lines: list[Line]) -> list[Line]:
         row, seen = last, end
     kept = [each for i, line in enumerate(body) for each in lists.get(i, [line])]
     kept += [line for line in lines if line.is_comment]
-    says = [line for line in kept if re.search(r"[*#∞⋮]|\.\.\.|[^\W_]", line.text)]
+    says = [line for line in kept if re.search(r"[*#∞⋮?]|\.\.\.|[^\W_]", line.text)]
     return sorted(says, key=lambda line: line.number)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from decimal import Context, Decimal
 from fractions import Fraction
 from functools import lru_cache
-from numbers import Complex, Rational
+from numbers import Rational
 from typing import Any
 
 import mpmath
@@ -25,9 +25,12 @@ _PLAIN = rf"{_MANTISSA}{_MARK}(?:(?:[edq]|\*\^)[-+]?\d{{1,9}})?"
 _COMPLEX = re.compile(rf"(?:([-+]?{_PLAIN})(?=[-+]))?([-+]?{_PLAIN})\*?(?:im|i|j)", re.ASCII)
 _PAIR = re.compile(r"\(([^,]+),([^,]+)\)")
 # C, Fortran, MATLAB, spreadsheets and Mathematica each spell NaN and overflow in their own ways.
-_NOT_FINITE = r"(?:[qs]?nan[qs]?(?:\(\w*\)|\d\d)?|(?:complex)?inf(?:inity|\d\d)?|∞|1\.#[\w+]+)"
+_NOT_FINITE = (
+    r"(?:[qs]?nan[qs]?(?:\(\w*\)|\d\d|%)?|(?:complex)?inf(?:inity|\d\d)?|∞|\d\.\d*#[\w+]+)"
+)
 _FAILED = re.compile(
     rf"\(?(?:[-+]?{_PLAIN}[-+])?[-+]?{_NOT_FINITE}(?:[-+][-\w.]+)?(?:\*?(?:im|i|j))?\)?"
+    r"|[-+\d.]+e?[-+]?\*\*+|\?\?+|-\.-+|diverged|unconverged"
     r"|\*{3,}|#{3,}|#[a-z]+(?:/0)?[!?]|err:\d+|#?n/a|<?na>?|null|none|missing|undefined"
     r"|\$?fail(?:ed)?|indeterminate|(?:over|under)flow(?:\[\])?"
 )
@@ -153,8 +156,6 @@ def scaled(number: Numeral, factor: Fraction) -> Numeral:
 
 def from_python(value: Any) -> Numeral:
     """A Python, numpy or mpmath number. It is exact: no digit of it was left unprinted."""
-    if not isinstance(value, Complex):
-        raise InputError(f"A {type(value).__name__} is not a number: give numbers or strings.")
     try:
         number = _number(_exact(value.real), _exact(value.imag) if value.imag else _ZERO)
     except (ValueError, OverflowError):
@@ -198,6 +199,3 @@ def with_dropped_zeros(numbers: Sequence[Numeral]) -> list[Numeral]:
         return replace(part, place=min(part.place, max(Fraction(place), finest)))
 
     return [replace(number, re=filled(number.re), im=filled(number.im)) for number in numbers]
-
-
-Number = Numeral

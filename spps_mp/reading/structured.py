@@ -1,20 +1,24 @@
-"""JSON, arrays and Python objects as a table."""
+"""JSON, arrays and Python objects as tables."""
 
 import json
 import math
 import re
-from collections.abc import Iterable, Mapping, Sized
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from decimal import Decimal
+from numbers import Complex
 from typing import Any
 
 from ..errors import InputError
 from .labels import is_label
+from .lines import Line
 from .numbers import Numeral, from_python, joined, parse_number
 from .table import Cell, FoundTable
-from .titles import VALUES, role_of
+from .titles import role_of
 
-_MOST_ENTRIES = 4_000_000
+_MOST_ENTRIES, _MOST_COLUMNS = 4_000_000, 50
+_TOO_LARGE = "An array is too large to be eigenvalues: save only those."
+_SETTINGS = ("Z", "kappa", "l")
+"""Beside a list, these hold for all its entries."""
 
 
 def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -46,15 +50,13 @@ def json_content(text: str, decimal: str | None) -> Any:
             return None
 
 
-def structured_table(content: Any, key: str | None, most: int) -> tuple[FoundTable, list[str]]:
-    """A list of values, rows or records; or such lists by name; or values by index or label.
-
-    The notes name the lists that were passed over.
-    """
-    finder = _Finder(key, most)
-    table = finder.table(content)
-    left = ", ".join(finder.left)
-    return table, [f"Not read: {left}."] if left else []
+def structured_tables(content: Any, most: int) -> list[FoundTable]:
+    """A list of values, rows or records; values by index or label; or any of these by name."""
+    content = _opened(content)
+    if isinstance(content, dict) and not _is_keyed(content):
+        return list(_by_name(content, "", most))
+    table = _table(content, most)
+    return [table] if table.rows else []
 
 
 def _opened(content: Any) -> Any:
@@ -88,7 +90,7 @@ def _scalar(array: Any) -> Any:
 
 def _if_small(array: Any) -> Any:
     if math.prod(getattr(array, "shape", ())) > _MOST_ENTRIES:
-        raise InputError("An array is too large to be eigenvalues: save only those.")
+        raise InputError(_TOO_LARGE)
     return array
 
 
@@ -97,97 +99,81 @@ def _is_nested(entry: Any) -> bool:
     return isinstance(entry, Iterable) and not is_scalar
 
 
-class _Finder:
-    """Descends to the table. `key` names the array or the column that is wanted."""
-
-    def __init__(self, key: str | None, most: int) -> None:
-        self._key, self._most = (key or "").split(",")[0].strip().lower(), most
-        self.left: list[str] = []
-
-    def table(self, content: Any) -> FoundTable:
-        content = _opened(content)
-        if isinstance(content, dict):
-            return self._from_mapping(content)
-        entries = self._within_limit(content if isinstance(content, list) else [content])
-        entries = [_opened(entry) for entry in entries]
-        if entries and all(isinstance(entry, dict) for entry in entries):
-            titles = list(dict.fromkeys(title for entry in entries for title in entry))
-            return self._cells(
-                [[entry.get(title) for title in titles] for entry in entries], titles
-            )
-        if not any(isinstance(entry, list) for entry in entries):
-            return self._cells([[entry] for entry in entries], [""])
-        if not all(isinstance(row, list) and len(row) == len(entries[0]) for row in entries):
-            raise InputError("Its rows differ in length: give one list, or rows of one length.")
-        return self._from_matrix(entries)
-
-    def _from_matrix(self, rows: list[list[Any]]) -> FoundTable:
-        if len(rows) == 1:
-            return self.table(rows[0])
-        if all(isinstance(name, str) and name and not parse_number(name) for name in rows[0]):
-            return self._cells(rows[1:], rows[0])
-        beside = (entry for i, row in enumerate(rows) for j, entry in enumerate(row) if i != j)
-        if len(rows) == len(rows[0]) and all(_opened(entry) == 0 for entry in beside):
-            return self._cells([[row[i]] for i, row in enumerate(rows)], [""])
-        return self._cells(rows, [""] * len(self._within_limit(rows[0])))
-
-    def _from_mapping(self, content: dict[str, Any]) -> FoundTable:
-        if content and all(key.isdecimal() or is_label(key) for key in content):
-            titles = ["index" if all(map(str.isdecimal, content)) else "label", "value"]
-            return self._cells([[key, value] for key, value in content.items()], titles)
-        key = self._key_of_values(content)
-        chosen, used = _opened(content[key]), [key]
-        if not _is_nested(chosen):
-            return self.table([content])
-        if isinstance(chosen, dict) or any(map(_is_nested, self._within_limit(chosen))):
-            table = self.table(chosen)
-            table = replace(table, name=key, titles=[key] if table.titles == [""] else table.titles)
-        else:
-            lists = {name: entry for name, entry in content.items() if _is_flat(entry, len(chosen))}
-            lists[key] = chosen
-            columns, used = [_opened(entry) for entry in lists.values()], list(lists)
-            table = self._cells([list(row) for row in zip(*columns, strict=True)], used)
-        self.left += [name for name in content if name not in used and _is_nested(content[name])]
-        return _with_unit(table, content)
-
-    def _key_of_values(self, content: dict[str, Any]) -> str:
-        nested = [key for key, entry in content.items() if _is_nested(entry)]
-        lists = [key for key in nested if not isinstance(content[key], Mapping)]
-        records = [key for key in lists if isinstance(content[key], list) and content[key]]
-        for keys in (
-            [key for key in content if self._key and key.lower() == self._key],
-            [key for key in nested if role_of(key) in VALUES],
-            [key for key in records if isinstance(content[key][0], Mapping)],
-            [key for key in lists if role_of(key) is None and _length(content[key]) != 0],
-            [key for key in content if role_of(key) in VALUES],
-            nested or list(content),
-        ):
-            if len(keys) > 1:
-                names = ", ".join(keys)
-                raise InputError(f"The values may be in {names}: choose with --column NAME.")
-            if keys:
-                return keys[0]
-        raise InputError("It holds no values.")
-
-    def _within_limit(self, entries: list[Any]) -> list[Any]:
-        if len(entries) > self._most:
-            raise InputError(f"It is past the limit of {self._most} rows: split it.")
-        return entries
-
-    def _cells(self, rows: list[list[Any]], titles: list[str]) -> FoundTable:
-        places = [f"entry {number}" for number in range(1, len(self._within_limit(rows)) + 1)]
-        return FoundTable([[_cell(entry) for entry in row] for row in rows], places, titles)
+def _is_keyed(content: dict[str, Any]) -> bool:
+    return all(key.isdecimal() or is_label(key) for key in content)
 
 
-def _length(entry: Any) -> int | None:
-    shape = getattr(entry, "shape", None)
-    return shape[0] if shape else len(entry) if isinstance(entry, Sized) else None
+def _by_name(content: dict[str, Any], path: str, most: int) -> Iterator[FoundTable]:
+    """Flat lists of one length are the columns of one table, and the scalars are one row."""
+    scalars = {key: _cell(entry) for key, entry in content.items() if not _is_nested(entry)}
+    flat: dict[int, dict[str, list[Any]]] = {}
+    tables = []
+    for key in (key for key in content if key not in scalars):
+        name, heading = f"{path}.{key}" if path else key, [Line(0, f"{key} =")]
+        try:
+            entry = _opened(content[key])
+            if isinstance(entry, dict) and not _is_keyed(entry):
+                tables += _by_name(entry, name, most)
+            elif isinstance(entry, list) and not any(map(_is_nested, _within(entry, most))):
+                flat.setdefault(len(entry), {})[key] = entry
+            elif (table := _table(entry, most)).rows:
+                titles = [key] if table.titles == [""] else table.titles
+                tables.append(replace(table, titles=titles, name=name, heading=heading))
+        except InputError as error:
+            tables.append(FoundTable([], [], [key], name=name, flaw=str(error)))
+    own = [
+        _cells(zip(*each.values(), strict=True), list(each)) for size, each in flat.items() if size
+    ]
+    if any(isinstance(cell, Numeral) for cell in scalars.values()):
+        row = FoundTable([list(scalars.values())], ["entry 1"], list(scalars), form="sentences")
+        own.append(row)
+    settings = [
+        Line(0, f"{k} = {c.text}") for k in _SETTINGS if isinstance(c := scalars.get(k), Numeral)
+    ]
+    title = [Line(0, f"{path.rpartition('.')[2]} =")] if path else []
+    for table in [*(replace(each, name=path, heading=title) for each in own), *tables]:
+        yield _with_unit(replace(table, heading=[*settings, *table.heading]), content)
 
 
-def _is_flat(entry: Any, length: int) -> bool:
-    """Whether it can be a column beside the values."""
-    is_list = _is_nested(entry) and not isinstance(entry, Mapping)
-    return is_list and getattr(entry, "ndim", 1) == 1 and _length(entry) == length
+def _table(content: Any, most: int) -> FoundTable:
+    if isinstance(content, dict):
+        titles = ["index" if all(map(str.isdecimal, content)) else "label", "value"]
+        return _cells(_within(list(content.items()), most), titles)
+    entries = [
+        _opened(e) for e in _within(content if isinstance(content, list) else [content], most)
+    ]
+    if entries and all(isinstance(entry, dict) for entry in entries):
+        titles = list(dict.fromkeys(title for entry in entries for title in entry))
+        return _cells(([entry.get(title) for title in titles] for entry in entries), titles)
+    if not any(isinstance(entry, list) for entry in entries):
+        return _cells(([entry] for entry in entries), [""])
+    if not all(isinstance(row, list) and len(row) == len(entries[0]) for row in entries):
+        raise InputError("Its rows differ in length: give one list, or rows of one length.")
+    return _from_matrix(entries, most)
+
+
+def _from_matrix(rows: list[list[Any]], most: int) -> FoundTable:
+    if len(rows) == 1:
+        return _table(rows[0], most)
+    if all(isinstance(name, str) and name and not parse_number(name) for name in rows[0]):
+        return _cells(rows[1:], rows[0])
+    beside = (entry for i, row in enumerate(rows) for j, entry in enumerate(row) if i != j)
+    if len(rows) == len(rows[0]) and all(not _is_nested(each) and each == 0 for each in beside):
+        return _cells(([row[i]] for i, row in enumerate(rows)), [""])
+    if min(len(rows), len(rows[0])) > _MOST_COLUMNS:
+        raise InputError(_TOO_LARGE)
+    return _cells(rows, [""] * len(_within(rows[0], most)))
+
+
+def _within(entries: list[Any], most: int) -> list[Any]:
+    if len(entries) > most:
+        raise InputError(f"It is past the limit of {most} rows: split it.")
+    return entries
+
+
+def _cells(rows: Iterable[Iterable[Any]], titles: list[str]) -> FoundTable:
+    cells = [[_cell(entry) for entry in row] for row in rows]
+    return FoundTable(cells, [f"entry {i}" for i in range(1, len(cells) + 1)], titles)
 
 
 def _with_unit(table: FoundTable, content: dict[str, Any]) -> FoundTable:
@@ -209,6 +195,6 @@ def _cell(entry: Any) -> Cell:
         parts = {role_of(key): _cell(value) for key, value in entry.items()}
         if isinstance(parts["re"], Numeral) and isinstance(parts["im"], Numeral):
             return joined(parts["re"], parts["im"])
-    if isinstance(entry, str | Decimal | bool | list | dict):
-        return parse_number(str(entry)) or str(entry).strip()
-    return from_python(entry)
+    if isinstance(entry, Complex) and not isinstance(entry, bool):
+        return from_python(entry)
+    return parse_number(str(entry)) or str(entry).strip()

@@ -9,7 +9,11 @@ from typing import Literal
 from .labels import is_label
 from .lines import Line
 from .numbers import Numeral, parse_number
-from .titles import NAMES, STATED, role_of
+from .titles import NAMES, STATED, VALUES, is_vague, role_of, subject_of, words_of
+from .units import ENERGY, is_unit, unit_in
+
+TITLE_LINES = 3
+_ASIDE = re.compile(r"(?i)\W*(?:warn|error:|note|info|caution|debug|page|continued|\.\.\.|⋮)")
 
 Cell = Numeral | str
 """A number, or any other text; "" is an empty cell."""
@@ -33,6 +37,12 @@ class FoundColumn:
     @cached_property
     def numbers(self) -> list[Numeral]:
         return [cell for cell in self.cells if isinstance(cell, Numeral)]
+
+    @cached_property
+    def unit(self) -> str:
+        """The unit of energy that follows its first number, or that its title states."""
+        spelled = self.numbers[0].unit if self.numbers else ""
+        return unit_in(f"({spelled})" if spelled else self.title, ENERGY)
 
     @cached_property
     def texts(self) -> list[str]:
@@ -79,7 +89,7 @@ class FoundTable:
     """Rows begin with a number or a label. Sentences name their numbers, as "n = 1, E = 0.5"
     does. Remarks are other lines with a number."""
     name: str = ""
-    """That of the array, in a file of several."""
+    """The path to the array, such as "results.E", in a file of several."""
     flaw: str = ""
     """Why it cannot be used. That matters only if it is the table wanted."""
 
@@ -102,7 +112,54 @@ class FoundTable:
 
     @property
     def span(self) -> str:
+        if not any(self.lines):
+            return self.name or ", ".join(self.titles)
         return f"{min(self.lines)}:{max(self.lines)}"
+
+    @property
+    def has_header(self) -> bool:
+        return f"line {min(self.lines)}" != self.places[0]
+
+    @cached_property
+    def layout(self) -> list[bool]:
+        """Whether each column of numbers or labels names the rows."""
+        return [self.is_naming(each) for each in self.columns if each.numbers or each.has_labels]
+
+    @cached_property
+    def above(self) -> list[Line]:
+        """The last lines of the heading, but for warnings and the like."""
+        return [line for line in self.heading[-TITLE_LINES:] if not _ASIDE.match(line.text)]
+
+    @cached_property
+    def title(self) -> str:
+        """The nearest of those lines that says more than a unit, or than "J = 5"."""
+        for line in reversed(self.above):
+            is_section = any(role_of(name) in NAMES for name, _ in STATED.findall(line.text))
+            words = words_of(STATED.sub("", line.text) if is_section else line.text)
+            if words and not is_unit(line.text):
+                return line.text.strip()
+        return ""
+
+    @cached_property
+    def subject(self) -> str | None:
+        """What the nearest line above says that the table holds."""
+        is_titled = any(each.role in VALUES and not is_vague(each.title) for each in self.columns)
+        for line in reversed(self.above):
+            is_tally = re.search(r"(?i)\b(?:sum|number) of\b", line.text)
+            subject = None if is_tally else subject_of(line.text)
+            if subject == "eigenvalues" or (subject and not is_titled) or line.is_variable:
+                return subject
+        return None
+
+    @cached_property
+    def says_eigenvalues(self) -> bool:
+        """By the title of a column, by its heading, or by the labels of its rows."""
+        if any(each.role in VALUES and any(each.cells) for each in self.columns):
+            return True
+        has_labels = any(each.has_labels for each in self.columns) and not any(self.titles)
+        is_announced = self.form != "remarks" and self.subject == "eigenvalues"
+        measured = [c for c in self.columns if c.numbers and not self.is_naming(c)]
+        return any(each.role != "other" for each in measured) and (has_labels or is_announced)
 
 
 def shown(cell: Cell) -> str:
@@ -215,6 +272,3 @@ def _folded(table: FoundTable, period: int) -> FoundTable:
         places=[table.places[i] for _, i, _ in blocks],
         titles=table.titles[:period],
     )
-
-
-Table, Column = FoundTable, FoundColumn

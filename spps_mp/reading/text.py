@@ -16,7 +16,7 @@ from .numbers import Numeral
 from .splitting import SPACES, SplitLine, kind_of, split
 from .table import Cell, FoundColumn, FoundTable, block_width, counts, shown, upright
 from .titles import NAMES, VALUES, role_of, subject_of
-from .units import is_unit
+from .units import ENERGY, is_unit, unit_in
 
 _HEADING_LINES = 40
 _PROSE = re.compile(r"[:=]|[^\W\d]{2}.*\s[^\W\d]|^\W*(?i:total|sum|time|cpu|elapsed|version)")
@@ -56,6 +56,10 @@ def _runs(rows: Sequence[SplitLine], forms: Sequence[Hashable]) -> list[tuple[in
 def _form(rows: Sequence[SplitLine], i: int) -> Hashable:
     """What the lines of one table share. None for a line without numbers."""
     row = rows[i]
+    if _is_lone_label(row) and not any(
+        each.shape[:1] == "l" and each.numbers for each in rows[i + 1 : i + 2]
+    ):
+        return None
     if _is_data(row, [*rows[max(0, i - 1) : i], *rows[i + 1 : i + 2]]):
         return "rows"
     if not row.numbers or len(row.cells) == 1:
@@ -63,6 +67,11 @@ def _form(rows: Sequence[SplitLine], i: int) -> Hashable:
     words = [word for cell in row.cells if isinstance(cell, str) for word in cell.split()]
     known = (word for word in words if role_of(word) in (*VALUES, *NAMES, "step"))
     return tuple(dict.fromkeys(word for word in known if not is_unit(word))) or row.shape
+
+
+def _is_lone_label(row: SplitLine) -> bool:
+    """Among rows it has lost its value. Below them it is a remark, or a title of what follows."""
+    return set(map(kind_of, row.cells)) == {"l"}
 
 
 def _is_data(row: SplitLine, neighbours: Sequence[SplitLine]) -> bool:
@@ -79,7 +88,7 @@ def _is_data(row: SplitLine, neighbours: Sequence[SplitLine]) -> bool:
         is_stars and isinstance(after, Numeral)
     ):
         return True
-    if is_worded and len(row.numbers) == 1 and subject_of(row.line.text):
+    if is_worded and len(row.numbers) == 1 and subject_of(row.line.text) == "eigenvalues":
         return False
     return any(_follows(own, row, other) for other in neighbours if other.numbers)
 
@@ -138,6 +147,11 @@ def _is_wrapped_list(rows: Sequence[SplitLine], titles: Sequence[str]) -> bool:
     if sum(map(bool, titles)) > 1 and not is_one_row:
         return False
     numbers = [number for row in rows for number in row.numbers]
+    units = [number.unit for number in numbers] + [unit_in(title, ENERGY) for title in titles]
+    if len(set(units) - {""}) > 1 and len({len(row.numbers) for row in rows}) == 1 < len(
+        rows[0].numbers
+    ):
+        return False  # One energy in several units.
     lengths = [len(row.numbers) for row in rows]
     words = [c for row in rows for c in row.cells if isinstance(c, str) and c and not is_unit(c)]
     if len(rows) == 1 and len(numbers) > 1 and re.fullmatch("t*n+", rows[0].shape) and words:
@@ -198,24 +212,45 @@ def _split_decimals(table: FoundTable, above: Sequence[Line], rows: Sequence[Spl
 def _damage_beside(
     table: FoundTable, rows: Sequence[SplitLine], start: int, end: int, first: int
 ) -> str:
-    """Next to a table, "about 118.47" may be one of its rows, so it is not passed over."""
+    """A line next to a table may be one of its rows, and is then not passed over."""
     if table.form == "remarks":
         return ""
     for i, edge in ((start - 1, rows[start]), (end, rows[end - 1])):
-        if not 0 <= i < len(rows) or rows[i].line.is_comment or rows[i].line.number < first:
+        if not 0 <= i < len(rows):
             continue
-        row, line = rows[i], rows[i].line
-        if line.number in table.lines or not FRACTIONAL.search(line.text) or _DATE.match(line.text):
+        line = rows[i].line
+        if line.is_comment or line.number < first or line.number in table.lines:
             continue
         if table.form == "sentences":
-            if (row.shape, row.cells[0]) == (edge.shape, edge.cells[0]) and len(row.numbers) > 1:
+            if _is_damaged_sentence(rows[i], edge):
                 return _unlike(line)
-            continue
-        is_prose = _PROSE.search(line.text)
-        begins = re.match(r"[\s\"~<>≈]*[-+]?\.?\d", line.text)
-        is_inside = min(table.lines) < line.number and abs(line.number - edge.line.number) == 1
-        is_alike = row.shape[1:] == edge.shape[1:] and edge.shape not in ("n", "nn")
-        is_remark = re.search(r"[:=]|^\W*(?i:total|sum)", line.text)
-        if (not is_prose and (begins or is_inside)) or (is_alike and not is_remark):
+        elif _is_damaged_row(rows[i], edge, is_below=min(table.lines) < line.number):
             return _unlike(line)
     return ""
+
+
+def _is_damaged_sentence(row: SplitLine, edge: SplitLine) -> bool:
+    """It has the words of its neighbour up to the value, or the same shape in other words."""
+    cells = edge.cells
+    at = next((i for i, c in enumerate(cells) if isinstance(c, Numeral) and not c.is_count), 0)
+    before = [
+        [c if kind_of(c) == "t" else kind_of(c) for c in each.cells[:at]] for each in (row, edge)
+    ]
+    has_word = any(isinstance(cell, str) for cell in row.cells[at : at + 1])
+    if at and before[0] == before[1] and has_word and ("=" in row.line.text or row.numbers):
+        return True
+    is_alike = (row.shape, row.cells[0]) == (edge.shape, cells[0]) and len(row.numbers) > 1
+    return is_alike and bool(FRACTIONAL.search(row.line.text))
+
+
+def _is_damaged_row(row: SplitLine, edge: SplitLine, is_below: bool) -> bool:
+    """Such as "about 118.47"."""
+    text = row.line.text
+    if not FRACTIONAL.search(text) or _DATE.match(text) or _is_lone_label(row):
+        return False
+    begins_as_number = re.match(r"[\s\"~<>≈]*[-+]?\.?\d", text)
+    is_next = is_below and abs(row.line.number - edge.line.number) == 1
+    if not _PROSE.search(text) and (begins_as_number or is_next):
+        return True
+    is_alike = row.shape[1:] == edge.shape[1:] and edge.shape not in ("n", "nn")
+    return is_alike and not re.search(r"[:=]|^\W*(?i:total|sum)", text)

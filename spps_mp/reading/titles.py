@@ -7,7 +7,8 @@ from .units import ENERGY, is_unit, unit_in
 
 _ROLES = {
     "index": "index idx ind i no nr num number # mode rank numeig ilev",
-    "n": "n principal pqn",
+    "n": "n",
+    "principal": "principal pqn",
     "v": "v vib n_r n_v",
     "nodes": "nodes node",
     "k": "k",
@@ -23,9 +24,10 @@ _ROLES = {
     "unit": "unit units",
     "im": "im imag imaginary",
     "re": "re real",
-    "other": "error err errors residual residuals res resid diff difference change exact reference "
-    "ref analytic analytical expected time seconds sec elapsed cpu iterations iters its "
-    "multiplicity tol tolerance spps occupation occupancy occ rate iflag status guess kinetic",
+    "solver": "spps",  # What `certify` writes beside the proved value.
+    "other": "error err errors residual residuals res resid diff difference change time seconds "
+    "sec elapsed cpu iterations iters its multiplicity tol tolerance occupation occupancy occ "
+    "rate iflag status kinetic radius norm",
     "sqrt": "sqrt omega ω √",
     "value": "eigenvalue eigenvalues eigval eigvals eig eigs eval evals ev lambda lambdas lam λ "
     "energy energies eigenenergy eigenenergies e en enl eps epsilon ε value values val deltae "
@@ -33,7 +35,8 @@ _ROLES = {
 }
 _WORDS = {role: set(words.split()) for role, words in _ROLES.items()}
 VALUES = ("value", "re", "sqrt")
-NAMES = ("index", "n", "v", "nodes", "k", "kappa", "l", "j", "2j", "vnl", "spin", "label")
+NAMES = ("index", "n", "principal", "v", "nodes", "k", "kappa", "l", "j", "2j", "vnl", "spin")
+NAMES += ("label",)
 """The roles of the columns that name a row."""
 STATED = re.compile(r"(?<![\w.])([^\W\d]+) *[=:] *([-+]?\d{1,6}(?:/2|\.[05]0*)?)(?![\w./])")
 """What may be a quantum number in a title, as in "Levels with J = 5"."""
@@ -54,12 +57,23 @@ _SUBJECTS = (
 )
 
 
+_NEUTRAL = {
+    *["the", "of", "in", "for", "with", "lowest", "final", "converged", "result", "results"],
+    *["eigen", "orbital", "binding", "bound", "states", "cm", "re", "real", "sqrt"],
+}
+"""Words that do not say whose values they are."""
+
+
+def words_of(title: str) -> list[str]:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", title).lower()
+    return re.findall(r"[#√]|[^\W\d_]+", spaced)
+
+
 @lru_cache(maxsize=4096)
 def role_of(title: str) -> str | None:
     """What a column with this title holds, if the title says."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", title).lower()
-    words = re.findall(r"[#√]|[^\W\d_]+", spaced)
-    for role in ("other", "im", "re", "sqrt"):
+    words = words_of(title)
+    for role in ("solver", "other", "im", "re", "sqrt"):
         if _WORDS[role] & set(words):
             return role
     if words and words[-1] in ("index", "number", "no"):
@@ -70,16 +84,23 @@ def role_of(title: str) -> str | None:
     return next((role for role, known in _WORDS.items() if plain in known), None)
 
 
+def is_plain(title: str) -> bool:
+    """Whether a title has no word that sets its values apart from others, as "published" does."""
+    known = _WORDS["value"] | _NEUTRAL
+    words = words_of(STATED.sub("", title))
+    return all(len(word) == 1 or word in known or is_unit(word) for word in words)
+
+
 def is_vague(title: str) -> bool:
-    """Whether a title of values may as well be that of an error, or of a function."""
-    return bool(re.match(r"(?i)\W*(?:val(?:ues?)?|eps(?:ilon)?|delta[ _]?e)(?![^\W_])", title))
+    """Whether a title of values may as well be that of an error, a function or a sum."""
+    is_general = re.match(r"(?i)\W*(?:val(?:ues?)?|eps(?:ilon)?|delta[ _]?e)(?![^\W_])", title)
+    return bool(is_general or {"tot", "total", "kin", "pot"} & set(words_of(title)))
 
 
 def subject_of(title: str) -> str | None:
     """What a line above a table announces: "eigenvalues", or something "other"."""
-    if variable := re.fullmatch(r"\s*([\w.]+) *= *(?:np\.)?(?:array\()?", title):
-        if variable[1] == "ans":
-            return None
-        return "eigenvalues" if role_of(variable[1]) in VALUES else "other"
+    variable = re.fullmatch(r"\s*([\w.]+) *= *(?:np\.)?(?:array\()?", title)
+    if variable and role_of(variable[1]) in VALUES:
+        return "eigenvalues"
     words = title.replace("_", " ").lower()
     return next((subject for subject, pattern in _SUBJECTS if re.search(pattern, words)), None)

@@ -4,6 +4,8 @@ import re
 from collections.abc import Mapping
 
 _ATOMIC = r"a\.? ?u\.?|atomic units?"
+_MARKED = r"(?:(?<=[(\[/])|(?<=\bin )|(?<=\bunit: )|(?<=\bunits: ))"
+"""Where a lone letter is a unit."""
 ENERGY = {
     "keV": r"k ?e ?v",
     "MeV": r"(?-i:Me[Vv])",
@@ -14,10 +16,21 @@ ENERGY = {
     r"|wavenumbers",
     "rydberg": r"rydbergs?|ryd?s?",
     "MHz": r"(?-i:M)hz",
-    "GHz": r"ghz",
     "kJ/mol": r"kj/mole?",
     "kcal/mol": r"kcal/mole?",
     "hartree": rf"hartrees?|hart|ha|e_?h|e_\{{h\}}|{_ATOMIC}",
+    # These are known only so that they are never taken for hartree.
+    **{f"{prefix}eV": f"{prefix}ev" for prefix in "GTμun"},
+    **{f"{prefix}Hz": f"{prefix}hz" for prefix in ("", "k", "G", "T", "P")},
+    "millihartree": r"(?:m|milli-?)(?:hartrees?|ha|e_?h)|(?-i:mH|mau)",
+    "microhartree": r"(?:[μu]|micro-?)(?:hartrees?|ha|e_?h)",
+    "millirydberg": r"(?:m|milli-?)ry(?:d|dbergs?)?",
+    "joule": rf"joules?|{_MARKED}(?-i:[kafz]?J)(?:/mol)?(?=[)\]]|$)",
+    "kelvin": rf"kelvins?|{_MARKED}(?-i:[mμ]?K)(?=[)\]]|$)",
+    "erg": r"ergs?",
+    "kcal": r"kcal",
+    "m-1": r"m ?(?:\^|\*\*)?[({]?-1[)}]?|1 ?/ ?m",
+    "mc^2": r"m(?:_?e)? ?c(?:\^|\*\*)?2",
 }
 LENGTH = {
     # Fm and Pm are elements, and a bare A is a unit only in brackets or after a number.

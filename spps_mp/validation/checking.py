@@ -1,6 +1,5 @@
 """`check`: read the values, match them with the reference, and grade them."""
 
-import functools
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,34 +9,39 @@ from typing import Any
 
 from ..atoms.constants import UNITS
 from ..atoms.states import State
-from ..errors import InputError, SppsError
+from ..errors import InputError, NotReachedError, SppsError
 from ..expressions.evaluation import approximate
 from ..expressions.values import read_constant, with_imaginary_unit
 from ..problems.atom import AtomProblem
 from ..problems.base import Problem
 from ..problems.kinds import ScalarProblem
 from ..reading.document import blaming
+from ..reading.functions import Layout
 from ..reading.units import ENERGY, unit_in
 from ..results import Eigenvalue, Spectrum
 from ..support import limits
 from ..support.precision import bits_for, working_precision
 from . import hints, measured
+from .agreement import agreed_report
 from .extent import completed, extent_notes, padded
+from .function import check_function
 from .gaps import Expectation
 from .grading import Match, Tolerance, read_tolerance
 from .matching import Matcher, Matching
-from .naming import Channel, named, readings, with_opposite_kappa
+from .naming import Channel, named, numberings, with_opposite_kappa
 from .quanta import Entry
 from .quantity import Quantity
-from .reference import Reference
+from .readings import Reading, read_all, read_span
+from .reference import Reference, supported_digits
 from .report import Report, Row
 from .sources import Source
 from .symmetry import state_of
-from .values import Values, read_values
+from .values import Values, read_values, refuse_other_problem
 
 # The reference has this many digits more than the file or the tolerance, so that its own error
 # shows in no figure of the report. A line is a difference of levels, which costs some more.
 _GUARD_DIGITS, _LINE_GUARD_DIGITS = 5, 10
+_DOUBLE_DIGITS, _SPARE_BITS = 16, 64
 
 
 def check(
@@ -58,6 +62,9 @@ def check(
     lines: str | Sequence[int] | None = None,
     after: str | None = None,
     titles: str | Sequence[str] | None = None,
+    function: bool = False,
+    index: int | None = None,
+    state: str | None = None,
 ) -> Report:
     """Grade another solver's eigenvalues against those of `problem`, or of a stored table.
 
@@ -66,27 +73,52 @@ def check(
     """
     source = Source(problem)
     tolerance = Tolerance(read_tolerance("rtol", rtol), read_tolerance("atol", atol))
+    if function:
+        if quantity != "eigenvalue" or unit or start or partial or by_value:
+            raise InputError(
+                "--quantity, --unit, --start, --partial and --by-value do not apply to --function."
+            )
+        level = {"index": index, "state": state, "near": near, "count": count}
+        layout = Layout(column, titles, decimal, read_span(lines), after)
+        return check_function(source.problem, values, tolerance, level, layout)
+    if index is not None or state is not None:
+        raise InputError("--index and --state name an eigenfunction: give --function too.")
     expected = _expectation(source.problem, start, near, partial, count)
     unit = unit and (unit_in(f"({unit})", ENERGY) or unit)
-    preferred = [unit] if unit else UNITS if isinstance(source.problem, AtomProblem) else []
     subject = measured.TITLES.get(quantity)
-    report = functools.partial(
-        Report, problem=source.problem, rtol=tolerance.rtol, atol=tolerance.atol
-    )
-    read = read_values(values, column, decimal, lines, after, titles, preferred, subject)
-    if subject:
-        rows, notes = measured.grade(
-            quantity, source.problem, read, tolerance, unit, expected.count
+    if not subject:
+        Quantity(source.problem, quantity)
+
+    def grade(reading: Reading, is_partial: bool) -> Report:
+        source.start_afresh()
+        wanted = Expectation(partial=True) if is_partial else expected
+        with blaming(values):
+            read = read_values(reading)
+            refuse_other_problem(source.problem, reading, read)
+            entries, notes = ([], []) if subject else named(source.problem, read, by_value)
+        if subject:
+            rows, more = measured.grade(
+                quantity, source.problem, read, tolerance, unit, wanted.count
+            )
+            found = []
+        else:
+            run = _Run(source, entries, tolerance, wanted, by_value)
+            with working_precision(bits_for(run.digits) + _SPARE_BITS):
+                given, unit_notes = _quantity(source.problem, quantity, unit, read)
+                rows, more, found = run.findings(given)
+            notes += unit_notes
+        notes = [*read.notes, *notes, *more, *_precision_notes(rows, read)]
+        return Report(
+            problem=source.problem,
+            rows=tuple(rows),
+            rtol=tolerance.rtol,
+            atol=tolerance.atol,
+            hints=tuple(found),
+            notes=tuple(dict.fromkeys(notes)),
         )
-        return report(rows=tuple(rows), notes=(*read.notes, *notes, *_printing_notes(rows)))
-    with blaming(values):
-        entries, name_notes = named(source.problem, read, by_value)
-    run = _Run(source, entries, tolerance, expected, by_value)
-    with working_precision(bits_for(run.digits) + 64):
-        given, unit_notes = _quantity(source.problem, quantity, unit, read)
-        rows, notes, found = run.findings(given)
-    notes = [*read.notes, *name_notes, *unit_notes, *notes, *_printing_notes(rows)]
-    return report(rows=tuple(rows), hints=tuple(found), notes=tuple(dict.fromkeys(notes)))
+
+    readings = read_all(values, column, decimal, lines, after, titles, unit, subject)
+    return agreed_report(readings, grade)
 
 
 def _expectation(
@@ -133,18 +165,19 @@ def _quantity(
     return Quantity(problem, name, unit or read.unit or None), notes
 
 
-def _printing_notes(rows: Sequence[Row]) -> list[str]:
-    limited = [row for row in rows if row.limited_by_printing]
-    if not limited:
-        return []
-    return [
-        f"Printing limits the verdict on {len(limited)} of the values: they are right as far as "
-        "they go, but have too few digits to show that they meet the tolerance."
-    ]
+def _precision_notes(rows: Sequence[Row], read: Values) -> list[str]:
+    types = sorted({number.binary_type for number in read.numbers} - {"float64"})
+    notes = [f"The values are of type {name}, and so are the ulps." for name in types]
+    if limited := sum(row.limited_by_printing for row in rows):
+        notes.append(
+            f"Printing limits the verdict on {limited} of the values: they are right as far as "
+            "they go, but have too few digits to show that they meet the tolerance."
+        )
+    return notes
 
 
 class _Run:
-    """One check. It may read the file in several ways, which share the eigenvalues computed."""
+    """The grading of one reading."""
 
     def __init__(
         self,
@@ -160,25 +193,42 @@ class _Run:
         figures = max(entry.number.figures for entry in entries)
         asked = -math.log10(tolerance.rtol) if tolerance.rtol else figures
         guard = _LINE_GUARD_DIGITS if self._are_lines else _GUARD_DIGITS
-        self.digits = min(max(16, figures, math.ceil(asked)) + guard, limits.MAX_DIGITS)
+        self.digits = min(max(_DOUBLE_DIGITS, figures, math.ceil(asked)) + guard, limits.MAX_DIGITS)
         self._accuracy = 10.0 ** (3 - guard - min(asked, 300))
 
     def findings(self, given: Quantity) -> tuple[list[Row], list[str], list[str]]:
         """The rows, notes and hints."""
-        if self._are_lines:
-            return self._lines(given)
+        rows, notes, found = self._lines(given) if self._are_lines else self._levels_found(given)
+        most = supported_digits(self._problem)
+        if most >= self.digits:
+            return rows, notes, found
+        limit = f"The problem supports only {most} digits"
+        if self._tolerance.is_undecided(rows, most):
+            raise NotReachedError(
+                f"{limit}, too few to show that the values meet the tolerance: give a larger one, "
+                f"such as --rtol 1e-{most}."
+            )
+        return rows, [*notes, f"{limit}, and so does the reference."], found
+
+    def _levels_found(self, given: Quantity) -> tuple[list[Row], list[str], list[str]]:
         # A zero among the values may be the lowest level, from which the others are measured.
         has_zero = any(entry.number.is_zero for entry in self._entries)
         if given.name == "excitation" or has_zero:
             given = replace(given, lowest=self._lowest())
         if given.name == "excitation" and given.lowest is None:
             raise InputError("This problem has no lowest level to measure an excitation from.")
-        tried = []
-        for series in readings(self._problem, self._entries, self._expected.start, self._by_value):
-            tried.append(self._findings(series, given))
-            if all(row.verdict == "ok" for row in tried[-1][0]):
-                return tried[-1]
-        return tried[0]
+        likelier, *other = self._numberings(self._entries)
+        found = self._findings(likelier, given)
+        # If the likelier passes, the reference vetoes the other: each value is another level's.
+        if other and not _all_ok(found[0]) and _all_ok(self._findings(other[0], given)[0]):
+            raise InputError(
+                "The values fail if n is the principal quantum number, and pass if it counts the "
+                "levels. Choose with --titles: call that column principal, or else index."
+            )
+        return found
+
+    def _numberings(self, entries: Sequence[Entry]) -> list[list[Channel]]:
+        return numberings(self._problem, entries, self._expected.start, self._by_value)
 
     def _lowest(self) -> Eigenvalue | None:
         """Of the problem as it was given; an atom's is 1s."""
@@ -203,7 +253,7 @@ class _Run:
         if any(row.verdict == "missing" for row in rows):
             notes.append("If the file is meant to hold only some eigenvalues, give --partial.")
         notes += self._source.notes()
-        if all(row.verdict == "ok" for row in rows):
+        if _all_ok(rows):
             return rows, notes, []
         if reading is not None:
             return rows, notes, [hints.describe(reading, given)]
@@ -265,7 +315,7 @@ class _Run:
             return False
         try:
             entries = with_opposite_kappa(self._problem, self._entries)
-            series = readings(self._problem, entries, self._expected.start, self._by_value)[0]
+            series = self._numberings(entries)[0]
             flipped = self._rows(series, self._match(series, given, follow=False), given)
         except SppsError:
             # The other sign is only a guess: if it has no spectrum, it explains nothing.
@@ -305,6 +355,10 @@ class _Run:
             reference.by_index(state.nodes + 1 for state in states if state.kappa == kappa)
             levels |= {State(each.n or 0, kappa): each for each in reference.known}
         return levels
+
+
+def _all_ok(rows: Sequence[Row]) -> bool:
+    return all(row.verdict == "ok" for row in rows)
 
 
 def _label(match: Match, series: Channel, is_one_of_many: bool) -> str | None:

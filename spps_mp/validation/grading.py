@@ -1,6 +1,7 @@
 """The verdict on one value, and its errors."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -59,6 +60,14 @@ class Tolerance:
         reference, size = _reference(match.eigenvalue, quantity, number)
         least = _beyond_rounding(number, reference) - _uncertainty(match.eigenvalue, quantity)
         return "ok" if least <= self._limit(size) else "inaccurate"
+
+    def is_undecided(self, rows: Sequence[Row], digits: int) -> bool:
+        """Whether the verdict would hang on more digits of the reference than these."""
+        finest, sizes = float(f"1e-{digits}"), [abs(row.reference or 1) for row in rows]
+        faults = [row for row in rows if row.verdict != "ok"]
+        if any(row.verdict != "inaccurate" or (row.relative_error or 1) > finest for row in faults):
+            return False
+        return any(self._limit(size) < finest * size for size in sizes)
 
     def _limit(self, size: MpNumber) -> MpNumber:
         return self.atol + self.rtol * size

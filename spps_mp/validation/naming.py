@@ -138,10 +138,10 @@ def with_opposite_kappa(problem: Problem, entries: Sequence[Entry]) -> list[Entr
     return [replace(e, keys=e.keys | {"kappa": -k}) for e, k in zip(entries, kappas, strict=True)]
 
 
-def readings(
+def numberings(
     problem: Problem, entries: Sequence[Entry], start: int | None, by_value: bool
 ) -> list[list[Channel]]:
-    """One series for each κ or l. There are two readings where n may count or be principal."""
+    """One series for each κ or l. There are two ways where n may count or be principal."""
     series = _split(entries)
     if by_value or not problem.counts_upward or _lacks_kappa(problem, entries):
         return [series]
@@ -177,6 +177,8 @@ def _meanings_of_n(problem: Problem, series: Sequence[Channel]) -> list[bool]:
     lowest = [min(entry.keys["n"] for entry in each.entries) for each in series]
     pairs = [(n, l or 0) for n, l in zip(lowest, orbitals, strict=True)]
     fits = all(n > l for n, l in pairs)
+    if "principal" in first.keys:
+        return [True]
     if has_rest_energy(problem):
         is_state = bool(first.label) and isinstance(problem, AtomProblem)
         return [fits or is_state or set(lowest) not in ({0}, {1})]
@@ -184,8 +186,8 @@ def _meanings_of_n(problem: Problem, series: Sequence[Channel]) -> list[bool]:
     if not fits or not any(orbitals):
         return [False]
     if first.keys.keys() & {"l", "J", "orbital"}:
-        return [True] if begins else [True, False]
-    return [False, True] if begins else [False]
+        return [True] if begins or first.label else [True, False]
+    return [True, False] if begins else [False]
 
 
 def _by_principal(problem: Problem, series: Channel) -> Channel:

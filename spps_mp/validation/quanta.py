@@ -13,7 +13,7 @@ from ..reading.titles import NAMES, VALUES
 from .values import Values
 
 REMEDY = "Mend the file, name its columns with --titles, or give --by-value to ignore the names."
-_COUNTS = ("index", "n", "v", "nodes", "vnl")
+_COUNTS = ("index", "n", "principal", "v", "nodes", "vnl")
 _SPINS = {"+": 1, "up": 1, "-": -1, "down": -1, "dn": -1, "l+1/2": 1, "l-1/2": -1}
 
 
@@ -132,6 +132,8 @@ def _quanta(role: str, cell: Cell, place: str) -> Quanta:
     value = cell.re.value
     if role == "vnl":  # As FAC writes them: 100 n + l.
         return {"n": Fraction(value // 100), "l": value % 100}
+    if role == "principal":
+        return {"n": value, "principal": value}
     return {"j": value / 2} if role == "2j" else {role: value}
 
 

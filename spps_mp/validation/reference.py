@@ -13,7 +13,7 @@ from ..expressions.evaluation import approximate
 from ..problems.atom import AtomProblem
 from ..problems.base import Problem
 from ..problems.kinds import ParticleProblem
-from ..results import Eigenvalue, in_order
+from ..results import Eigenvalue, Spectrum, in_order
 from ..support import limits
 
 MARGIN = 3
@@ -25,6 +25,9 @@ _FOLLOWED, _FOLLOWED_INDICES = 25, 5
 _DOUBLINGS = 5
 """Tuned: on an infinite interval, a search goes on for so many doublings of the index past MANY."""
 
+Solved = dict[str, tuple[int, Spectrum]]
+"""The answers of the solver and their digits, by the selection that was asked for."""
+
 
 class Reference:
     """The eigenvalues of one problem that are known so far. Stored ones are used if they do."""
@@ -33,10 +36,15 @@ class Reference:
     """Bound states are counted up to this many above a list."""
 
     def __init__(
-        self, problem: Problem, digits: int, stored: Sequence[Eigenvalue], by_state: bool
+        self,
+        problem: Problem,
+        digits: int,
+        stored: Sequence[Eigenvalue],
+        by_state: bool,
+        solved: Solved,
     ) -> None:
         """With `by_state`, an atom's index is n - l, whether or not lower levels have sunk."""
-        self.problem, self._digits = problem, digits
+        self.problem, self._digits, self._solved = problem, digits, solved
         self._kappa = problem.kappa if by_state and isinstance(problem, AtomProblem) else None
         self.known: list[Eigenvalue] = self._indexed(stored)
         self.is_stored = bool(stored)
@@ -48,7 +56,10 @@ class Reference:
             self.exist = limits.MAX_PRINCIPAL - orbital(problem.kappa or -1)
 
     def _solve(self, digits: int | None = None, **selection: Any) -> list[Eigenvalue]:
-        spectrum = api.solve(self.problem, digits=digits or self._digits, **selection)
+        digits, key = min(digits or self._digits, supported_digits(self.problem)), repr(selection)
+        if key not in self._solved or self._solved[key][0] < digits:
+            self._solved[key] = digits, api.solve(self.problem, digits=digits, **selection)
+        spectrum = self._solved[key][1]
         self.notes += spectrum.notes
         return list(spectrum)
 
@@ -256,6 +267,11 @@ class Reference:
         if isinstance(self.problem, ParticleProblem):
             reach += abs(approximate(self.problem.mass * self.problem.c**2))
         return abs(value) <= _FOLLOWED * reach
+
+
+def supported_digits(problem: Problem) -> int:
+    """Those to which its model is defined, and to which its Python functions compute."""
+    return min(problem.most_digits, problem._supported_digits)
 
 
 def _extrapolated(levels: Sequence[float], steps: int) -> float:

@@ -56,6 +56,10 @@ class Row:
     """Where the file has it, such as "line 7"."""
     remark: str = ""
 
+    def _more(self) -> dict[str, Any]:
+        """Further fields for JSON and CSV."""
+        return {}
+
 
 @dataclass(frozen=True, kw_only=True)
 class Report:
@@ -70,6 +74,8 @@ class Report:
     """Why every value may be off, and the remedy."""
     notes: tuple[str, ...] = ()
     """What was assumed about the file, and what limits the verdict."""
+    _choices: tuple[str, ...] = ()
+    """The options of each reading of the file, if they agree in their verdict but not in errors."""
 
     @property
     def passed(self) -> bool:
@@ -174,4 +180,4 @@ def _record(row: Row, for_reading: bool = False) -> dict[str, Any]:
         "limited_by_printing": row.limited_by_printing,
         "place": row.place,
         "remark": "; ".join(filter(None, remarks if for_reading else remarks[:1])) or None,
-    }
+    } | row._more()

@@ -12,7 +12,7 @@ from ..results import Eigenvalue, Spectrum
 from ..support.encoding import read_text
 from ..tables.json_format import read_table
 from .quantity import Quantity
-from .reference import Reference
+from .reference import Reference, Solved
 
 
 def load_source(source: str | Path, changes: Mapping[str, Any]) -> Problem | Spectrum:
@@ -34,6 +34,11 @@ class Source:
         self.table = given if isinstance(given, Spectrum) else None
         self.problem = given.problem if isinstance(given, Spectrum) else as_problem(given)
         self._references: dict[tuple[Any, ...], Reference] = {}
+        self._solved: dict[tuple[Any, ...], tuple[Problem, Solved]] = {}
+
+    def start_afresh(self) -> None:
+        """No reading of a file may depend on those before it, so they share only what is solved."""
+        self._references = {}
 
     def reference(
         self, changes: Mapping[str, Any], by_state: bool, digits: int, accuracy: float
@@ -41,11 +46,13 @@ class Source:
         """Stored eigenvalues serve if their relative error is below `accuracy`."""
         key = (by_state, *changes.items())
         if key not in self._references:
-            problem = self.problem.replace(**changes)
+            if key not in self._solved:
+                self._solved[key] = self.problem.replace(**changes), {}
+            problem, solved = self._solved[key]
             stored = self._stored(problem)
             if not all(e.error <= accuracy * (1 if e.absolute else abs(e.value)) for e in stored):
                 stored = []
-            self._references[key] = Reference(problem, digits, stored, by_state)
+            self._references[key] = Reference(problem, digits, stored, by_state, solved)
         return self._references[key]
 
     def _stored(self, problem: Problem) -> Sequence[Eigenvalue]:

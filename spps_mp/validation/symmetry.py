@@ -13,7 +13,7 @@ from ..reading.labels import Quanta
 from .quanta import REMEDY, Entry
 from .quantity import has_rest_energy
 
-_KEPT = ("index", "n", "v", "nodes")
+_KEPT = ("index", "n", "principal", "v", "nodes")
 _HALF = Fraction(1, 2)
 _FLAGS = ({0, 1}, {-1, 1}, {1, 2}, {-_HALF, _HALF})
 

@@ -1,25 +1,32 @@
-"""Another solver's eigenvalues, from whatever it wrote: which column, and in which unit."""
+"""The numbers of one reading, their unit, and whether the file speaks of the same problem."""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
 
-from ..atoms.states import read_state
-from ..errors import InputError, unknown
+from ..atoms.isotopes import atomic_number
+from ..errors import InputError
+from ..expressions.evaluation import approximate
+from ..expressions.values import read_constant
+from ..problems.atom import AtomProblem
+from ..problems.base import Problem
 from ..reading.columns import unit_of
-from ..reading.document import blaming, content_of, read_document
 from ..reading.lines import FRACTIONAL, Line
-from ..reading.numbers import Numeral, joined, with_dropped_zeros
-from ..reading.table import FoundColumn, FoundTable, counts, shown, stacked, upright
-from ..reading.titles import VALUES, is_vague, role_of, subject_of
-from ..reading.units import ENERGY, unit_in
-from ..results import Spectrum
+from ..reading.numbers import Numeral, joined, parse_number, with_dropped_zeros
+from ..reading.table import Cell, FoundColumn, FoundTable, shown
+from ..reading.titles import NAMES, VALUES, is_plain, role_of, subject_of
+from ..reading.units import ENERGY, LENGTH, unit_in
 from ..support import limits
-from ..tables.document import document
-from .choosing import choose
+from .readings import Reading
 
-_DECIMALS = ("point", "comma")
+_CHARGE = re.compile(
+    r"(?<![\w/*^])Z\s*[=:]\s*(\d+(?:\.\d*)?(?:[EeDd][-+]?\d+)?)(?![\w./*]|[-,] ?\d)"
+)
+_CHARGE_TITLES = ("z", "znuc", "nuclear charge", "element")
+_WAVELENGTHS = {name: LENGTH[name] for name in ("nm", "angstrom")}
+_SINGLE = 1e-7
+"""A program may hold a parameter in single precision."""
 
 
 @dataclass(frozen=True)
@@ -33,189 +40,41 @@ class Values:
     notes: list[str]
 
 
-def read_values(
-    source: Any,
-    column: str | int | None = None,
-    decimal: str | None = None,
-    lines: str | Sequence[int] | None = None,
-    after: str | None = None,
-    titles: str | Sequence[str] | None = None,
-    units: Sequence[str] = (),
-    subject: re.Pattern[str] | None = None,
-) -> Values:
-    """The values in a file (a path, or its bytes) or in Python lists, dictionaries and arrays.
-
-    Of columns that differ in their unit, the one in the first of `units` is taken. If they are
-    not eigenvalues, `subject` matches the title of their column.
-    """
-    if decimal not in (None, *_DECIMALS):
-        raise unknown("decimal mark", decimal, _DECIMALS)
-    wanted, span = None if column is None else str(column), _span(lines)
-    content = content_of(_plain(source))
-    with blaming(source):
-        found = read_document(
-            content, limits.MAX_COUNT, key=wanted, decimal=decimal, lines=span, after=after
-        )
-        table, notes = choose(found, after is not None)
-        if len(table.rows) > limits.MAX_COUNT:
-            raise InputError(f"It is past the limit of {limits.MAX_COUNT} values: split it.")
-        table = table if titles is None else _retitled(table, titles)
-        if subject and not wanted:
-            chosen = _column_about(subject, table.columns)
-            wanted = str(chosen.position + 1)
-            notes.append(f"The values are those of column {chosen.name}; --column picks another.")
-        values = _interpret(table, wanted, units)
-        unit = values.unit or _unit_around(table, found.lines)
-        return replace(values, unit=unit, notes=notes + values.notes)
-
-
-def _plain(source: Any) -> Any:
-    if isinstance(source, Mapping):
-        return {read_state(k).label if isinstance(k, tuple) else k: v for k, v in source.items()}
-    return document(source) if isinstance(source, Spectrum) else source
-
-
-def _span(lines: str | Sequence[int] | None) -> tuple[int, int | None] | None:
-    if lines is None:
-        return None
-    text = ":".join(map(str, lines)) if isinstance(lines, tuple | list) else str(lines)
-    found = re.fullmatch(r"\s*(\d{1,9})?\s*(?::|-|\.\.)\s*(\d{1,9})?\s*", text)
-    if not found or not 1 <= int(found[1] or 1) <= int(found[2] or 10**9):
-        raise InputError(f"--lines takes A:B, the first and the last line from 1, not {text!r}.")
-    return int(found[1] or 1), int(found[2]) if found[2] else None
-
-
-def _retitled(table: FoundTable, titles: str | Sequence[str]) -> FoundTable:
-    """The user's titles, for the columns that hold anything."""
-    if isinstance(titles, str):
-        titles = [title.strip() for title in titles.split("," if "," in titles else None)]
-    filled = [each.position for each in table.columns if any(each.cells)]
-    if len(titles) > len(filled):
-        raise InputError(f"--titles names {len(titles)} columns, but the table has {len(filled)}.")
-    given = dict(zip(filled, titles, strict=False))
-    return upright(replace(table, titles=[given.get(i, t) for i, t in enumerate(table.titles)]))
-
-
-def _interpret(table: FoundTable, wanted: str | None, units: Sequence[str]) -> Values:
-    """`wanted` is a title or a number from 1, or two of them for real and imaginary parts."""
-    if not table.titles:
-        raise InputError("It holds no values.")
-    if wanted and wanted.lower() == table.name.lower() and not _called(table.columns, wanted):
-        wanted = None
-    if wanted and len(alike := _called(table.columns, wanted)) > 1:
-        return _interpret(_in_one_column(table, alike), wanted, units)
-    columns = table.columns
-    chosen = _asked_for(columns, wanted) if wanted else [_value_column(columns, units)]
-    imaginary = [each for each in columns if each.role == "im" and each not in chosen]
+def read_values(reading: Reading) -> Values:
+    table, notes = _taken(reading)
+    chosen = list(reading.columns)
+    imaginary = [each for each in table.columns if each.role == "im" and each not in chosen]
     if len(chosen) == 1 and imaginary:
         chosen.append(min(imaginary, key=lambda each: abs(each.position - chosen[0].position - 1)))
-    others = [each for each in columns if each not in chosen and any(each.cells)]
-    numbers, notes = _numbers(chosen, table.places), []
-    for each in others if not wanted and not chosen[0].title else ():
-        if not each.title and not each.numbers and re.match(r"\W*\d*\.\d", each.texts[0]):
-            raise InputError(
-                f"{shown(each.cells[0])} ({table.places[0]}) is not a number: mend it, or give "
-                "--column."
-            )
-    if not wanted and any(each.numbers and not each.is_discrete for each in others):
-        notes.append(f"The values are those of column {chosen[0].name}; --column picks another.")
-    return Values(
-        numbers, table.places, chosen[0], others, unit_of(table, chosen[0], ENERGY), notes
-    )
+    column = chosen[0]
+    others = [each for each in table.columns if each not in chosen and any(each.cells)]
+    numbers = _numbers(chosen, table.places)
+    if not reading.is_asked_for:
+        for each in () if column.title else others:
+            if not each.title and not each.numbers and re.match(r"\W*\d*\.\d", each.texts[0]):
+                raise InputError(
+                    f"{shown(each.cells[0])} ({table.places[0]}) is not a number: mend it, or "
+                    "give --column."
+                )
+        if any(each.numbers and not each.is_discrete for each in others):
+            notes.append(f"The values are those of column {column.name}; --column picks another.")
+    unit = unit_of(table, column, ENERGY | _WAVELENGTHS) or _unit_beside(column, others)
+    unit = unit or _unit_around(table, reading.document.lines)
+    return Values(numbers, table.places, column, others, unit, notes)
 
 
-def _column_about(subject: re.Pattern[str], columns: Sequence[FoundColumn]) -> FoundColumn:
-    """The one with such a title. Without titles it is the last, and so it is if it is alone."""
-    numeric = [each for each in columns if each.numbers]
-    found = [each for each in numeric if subject.match(each.title)]
-    if not found and (len(numeric) == 1 or not any(each.title for each in numeric)):
-        found = numeric[-1:]
-    if len(found) != 1:
-        raise InputError("No one column is titled as this quantity: choose it with --column.")
-    return found[0]
-
-
-def _spellings(column: FoundColumn) -> list[str]:
-    """What --column may call it, the most exact first."""
-    bare = re.sub(r"\s*[(\[/].*", "", column.title)
-    folded = [re.sub(r"\s", "", title).lower() for title in (column.title, bare)]
-    return [column.title, str(column.position + 1), *folded]
-
-
-def _called(columns: Sequence[FoundColumn], name: str) -> list[FoundColumn]:
-    """The columns of this name, if they have one title. Otherwise the first of them."""
-    folded = re.sub(r"\s", "", name).lower()
-    for i, spelled in enumerate((name.strip(), folded, folded, folded)):
-        if spelled and (found := [each for each in columns if _spellings(each)[i] == spelled]):
-            return [each for each in found if each.title == found[0].title]
-    return []
-
-
-def _asked_for(columns: Sequence[FoundColumn], wanted: str) -> list[FoundColumn]:
-    names = [wanted] if _called(columns, wanted) else wanted.split(",", 1)
-    for name in names:
-        if not _called(columns, name):
-            raise unknown(
-                "column", name, filter(None, (s for c in columns for s in _spellings(c)[:2]))
-            )
-    return [_called(columns, name)[0] for name in names]
-
-
-def _in_one_column(table: FoundTable, alike: Sequence[FoundColumn]) -> FoundTable:
-    """Each of these columns in turn, beside the nearest of every other title on its left."""
-    titles, parts = list(dict.fromkeys(table.titles)), []
-    for block in alike:
-        left = {each.title: each.cells for each in table.columns[: block.position + 1]}
-        columns = [left.get(title, [""] * len(table.rows)) for title in titles]
-        filled = [i for i, cell in enumerate(block.cells) if cell]
-        rows = [[cells[i] for cells in columns] for i in filled]
-        parts.append(FoundTable(rows, [table.places[i] for i in filled], titles))
-    return stacked(parts)
-
-
-def _value_column(columns: Sequence[FoundColumn], units: Sequence[str]) -> FoundColumn:
-    numeric = [each for each in columns if each.numbers]
-    if len(columns) == 1 and numeric and not numeric[0].is_whole:
-        return numeric[0]
-    named = [each for each in columns if each.role in VALUES]
-    unnamed = [each for each in numeric if each.role is None]
-    fractional = [each for each in numeric if not each.is_whole]
-    free = [each for each in fractional if each.role in (None, "k", "label")]
-    measured = [each for each in named if each in fractional and not each.is_discrete]
-    for candidates in (
-        [each for each in measured if not is_vague(each.title)] or measured,
-        [each for each in named if each in fractional],
-        [each for each in named if not counts(each.cells) or len(numeric) > len(fractional) + 1],
-        [each for each in free if not _may_be_j(each, columns)] or free,
-        named,
-        [each for each in unnamed if not counts(each.cells)] or unnamed[1:][-1:],
-        [each for each in unnamed if any(number.re.place != 1 for number in each.numbers)],
-    ):
-        if candidates:
-            return _only(candidates, units)
-    raise InputError("It holds no column of values. If one is misnamed, choose it with --column.")
-
-
-def _may_be_j(column: FoundColumn, columns: Sequence[FoundColumn]) -> bool:
-    """Halves after a label, or after n and l."""
-    before = columns[: column.position]
-    return column.is_discrete and (len(before) > 1 or any(each.has_labels for each in before))
-
-
-def _only(candidates: Sequence[FoundColumn], units: Sequence[str]) -> FoundColumn:
-    """One quantity may stand in several units."""
-    by_unit = {}
-    for each in candidates:
-        spelled = each.numbers[0].unit if each.numbers else ""
-        by_unit[unit_in(f"({spelled})" if spelled else each.title, ENERGY)] = each
-    if len(by_unit) == len(candidates) and "" not in by_unit:
-        candidates = [by_unit[unit] for unit in units if unit in by_unit][:1] or candidates
-    if len(candidates) > 1:
-        raise InputError(
-            f"The values may be in column {' or '.join(each.name for each in candidates)}: choose "
-            "with --column NAME or NUMBER, or --column RE,IM for the parts of complex values."
-        )
-    return candidates[0]
+def _taken(reading: Reading) -> tuple[FoundTable, list[str]]:
+    """The table, and notes on its lines."""
+    document, table = reading.document, reading.table
+    if table.flaw and document.lines:
+        raise InputError(f"{table.flaw} --lines A:B reads only the lines from A to B.")
+    notes = document.take([table])[1]
+    if reading.size > limits.MAX_COUNT:
+        raise InputError(f"It is past the limit of {limits.MAX_COUNT} values: split it.")
+    if document.lines and (notes or document.first > 1):
+        again = ", which replace earlier iterations" if reading.replaces_rows else ""
+        notes.insert(0, f"The values are those of lines {table.span}{again}; --lines picks others.")
+    return table, notes
 
 
 def _numbers(chosen: Sequence[FoundColumn], places: Sequence[str]) -> list[Numeral]:
@@ -235,19 +94,70 @@ def _numbers(chosen: Sequence[FoundColumn], places: Sequence[str]) -> list[Numer
     return with_dropped_zeros(numbers)
 
 
+def _unit_beside(column: FoundColumn, others: Sequence[FoundColumn]) -> str:
+    """In "E (eV)  exact", the second column has the unit of the first."""
+    for each in others:
+        if each.role == "unit":  # It is none that is known, so it must not pass for hartree.
+            return each.texts[0]
+    if column.role in VALUES and is_plain(column.title):
+        return ""
+    units = [
+        each.unit for each in others if each.position < column.position and each.role in VALUES
+    ]
+    return units[-1] if units else ""
+
+
 def _unit_around(table: FoundTable, lines: Sequence[Line]) -> str:
     """From a line such as "Energies in cm^-1": the nearest above the table, or else below it."""
     top, bottom = min(table.lines, default=0), max(table.lines, default=0)
-    above, title = [line for line in reversed(lines) if line.number <= top], table.heading[-3:]
+    above = [line for line in reversed(lines or table.heading) if line.number <= top]
     for line in (*above, *(line for line in lines if line.number > bottom)):
         words = line.text[:300]
-        is_general = re.search(r"(?i)\bunits?\b|\benergies\b", words) and not FRACTIONAL.search(
-            words
-        )
-        is_title = line in title and (
-            subject_of(words) == "eigenvalues"
-            or (role_of(words) in VALUES and not FRACTIONAL.search(words))
+        has_value = FRACTIONAL.search(words)
+        is_general = re.search(r"(?i)\bunits?\b|\benergies\b", words) and not has_value
+        is_title = line in table.above and (
+            subject_of(words) == "eigenvalues" or (role_of(words) in VALUES and not has_value)
         )
         if (is_general or is_title) and (unit := unit_in(words, ENERGY)):
             return unit
     return ""
+
+
+def refuse_other_problem(problem: Problem, reading: Reading, values: Values) -> None:
+    """A column that is titled as Z or a parameter, and a line with "Z =", must agree with it."""
+    own = {}
+    for name, text in problem.to_dict().get("parameters", {}).items():
+        with suppress(InputError):  # A formula in other parameters is not compared.
+            own[name] = approximate(read_constant(name, text))
+    if isinstance(problem, AtomProblem):
+        own["Z"] = approximate(problem.Z)
+    stated = _charges(reading)
+    for column in values.others:
+        name = "Z" if column.title.lower() in _CHARGE_TITLES and "Z" in own else column.title
+        if column.role not in (*NAMES, *VALUES):
+            stated += [(name, *each) for each in zip(column.cells, values.places, strict=True)]
+    for name, cell, place in stated:
+        if name == "Z" and isinstance(cell, str):
+            cell = parse_number(str(atomic_number(cell))) or cell
+        if name not in own or isinstance(cell, str) or cell.failed:
+            continue
+        rounding = 0 if cell.is_whole else cell.re.place / 2
+        if abs(cell.re.value - own[name].real) > rounding + _SINGLE * abs(own[name]):
+            raise InputError(
+                f"{name} is {cell.text} in {place}, but {own[name].real:g} in the problem: give "
+                f"--set {name}={cell.text}, or pick the problem's rows with --lines."
+            )
+
+
+def _charges(reading: Reading) -> list[tuple[str, Cell, str]]:
+    """The Z that is stated last above the table, and any within it."""
+    document, table = reading.document, reading.table
+    top, bottom = min(table.lines, default=0), max(table.lines, default=0)
+    lines = [each for each in document.lines if document.first <= each.number <= bottom]
+    found = [(line, _CHARGE.search(line.text)) for line in lines or table.heading]
+    stated = [(line.number, charge[1]) for line, charge in found if charge]
+    above = [each for each in stated if each[0] <= top]
+    return [
+        ("Z", parse_number(text) or text, f"line {number}" if number else "the file")
+        for number, text in stated[max(0, len(above) - 1) :]
+    ]

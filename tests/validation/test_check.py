@@ -12,8 +12,17 @@ import mpmath
 import numpy as np
 import pytest
 from click.testing import CliRunner
+from scipy.io import savemat
 
-from spps_mp import AtomProblem, BesselProblem, DiracProblem, InputError
+from spps_mp import (
+    AtomProblem,
+    BesselProblem,
+    DiracProblem,
+    Eigenvalue,
+    InputError,
+    NotReachedError,
+    Spectrum,
+)
 from spps_mp.cli.main import main
 from spps_mp.testing import assert_eigenvalues
 from spps_mp.validation.checking import check
@@ -23,6 +32,8 @@ C, HARTREE_EV = 137.035999177, 27.211386245981
 TIN = AtomProblem(Z=50)
 BOX = BesselProblem(l=0, a=1)
 BOX_LEVELS = (np.pi * np.arange(1, 6)) ** 2
+with mpmath.workdps(40):
+    PI_SQUARED = Eigenvalue(index=1, value=mpmath.pi**2, error=mpmath.mpf("1e-35"))
 STATES = [(1, -1), (2, -1), (2, 1), (2, -2)]
 
 
@@ -142,6 +153,30 @@ def test_the_reference_has_more_digits_than_the_file():
         value = mpmath.nstr(mpmath.pi**2 + mpmath.mpf("3e-44"), 50)
     (row,) = check(BOX, [value], rtol=1e-45).rows
     assert (row.verdict, row.digits) == ("inaccurate", 44)
+
+
+@pytest.mark.parametrize("kind", [np.float16, np.float32, np.float64, np.longdouble])
+def test_ulps_are_those_of_the_type_of_the_values(kind):
+    exact = np.longdouble("9.8696044010893586188344909998761511353")
+    value = kind(exact) + 5 * np.spacing(kind(exact))
+    files = {"npy": lambda file: np.save(file, [value]), "mat": lambda f: savemat(f, {"E": value})}
+    sources = [np.array([value]), [value], {1: value}]
+    for name, save in files.items():
+        if name == "npy" or kind in (np.float32, np.float64):
+            save(buffer := io.BytesIO())
+            sources.append(buffer.getvalue())
+    table = Spectrum(BOX, (PI_SQUARED,))
+    for source in sources:
+        assert abs(check(table, source).rows[0].ulps - 5) <= 0.5
+
+
+def test_a_coefficient_in_doubles_is_checked_to_the_digits_that_it_supports():
+    problem = BOX.replace(q=lambda x: 2 * np.sin(float(x)) ** 2 + 2 * np.cos(float(x)) ** 2)
+    report = check(problem, BOX_LEVELS[:2] + 2)
+    assert report.passed and "supports only 10 digits" in report.notes[0]
+    assert not check(problem, BOX_LEVELS[:2] + 2.000001, rtol=1e-14).passed
+    with pytest.raises(NotReachedError, match="--rtol 1e-10"):
+        check(problem, BOX_LEVELS[:2] + 2, rtol=1e-14)
 
 
 def test_assert_eigenvalues_fails_with_the_report():

@@ -1,6 +1,7 @@
 """Tables inside the output of real programs, and the columns that name their states."""
 
 import re
+import shlex
 
 import pytest
 from layouts import ATOMS, HYDROGEN, LINE, LISTS, SCALAR, TIN, VALUE, filled, sommerfeld
@@ -11,16 +12,23 @@ pytestmark = pytest.mark.usefixtures("closed_forms")
 CASES = [(TIN, name, text) for name, text in ATOMS.items()]
 CASES += [(HYDROGEN, name, text) for name, text in (SCALAR | LISTS).items()]
 CASES += [(LINE, f"{name} on the line", LISTS[name]) for name in ("SLEIGN2", "SLEDGE", "Matslise")]
+# These also hold another list, which is not the problem's, so that an option must choose.
+OPTIONS = {"LEVEL": {"lines": "8:12"}, "Duo": {"lines": "7:"}, "GRASP": {"quantity": "binding"}}
+# These hold the right values twice, so that one wrong copy causes a refusal.
+TWICE = ("exact values", "dftatom, with j", "MATLAB", "GRASP", "ld1.x")
 
 
 @pytest.mark.parametrize(("problem", "name", "text"), CASES, ids=[case[1] for case in CASES])
 def test_a_layout_passes_and_any_wrong_value_fails(problem, name, text):
-    options = {"quantity": "binding"} if name == "GRASP" else {}
+    options = OPTIONS.get(name, {})
     names = {found[1] for found in VALUE.finditer(text)}
     report = check(problem, filled(text), **options)
     assert report.passed and len(report.rows) >= len(names), str(report)
     for wrong in names:
-        assert not check(problem, filled(text, wrong), **options).passed
+        try:
+            assert not check(problem, filled(text, wrong), **options).passed
+        except InputError as refusal:
+            assert name.startswith(TWICE) and "verdicts differ" in str(refusal)
 
 
 def verdicts(problem, text, **options):
@@ -29,20 +37,99 @@ def verdicts(problem, text, **options):
 
 def test_the_report_says_which_lines_were_taken():
     notes = check(TIN, filled(ATOMS["sections by kappa, in each iteration"])).notes
-    assert "lines 14:20, the last of 2 printings" in notes[0]
+    assert "lines 13:20, which replace earlier iterations" in notes[0]
     assert notes[1].endswith("not values: lines 2-12.")
 
 
 TWO = "Run A\n1 @1@\n2 @2@\nRun B\n1 -0.9001\n2 -0.2401\n3 -0.1101\n"
+RIGHT, WRONG = "1 @1@\n2 @2@\n3 @3@\n", "1 -1.01\n2 -0.2525\n3 -0.1122\n"
+BESIDE = "1 {} @1@\n2 {} @2@\n3 {} @3@"
+DIFFERING = [
+    TWO,
+    f"Computed eigenvalues:\n{WRONG}Published eigenvalues:\n{RIGHT}",
+    f"n E\n{WRONG}n E\n{RIGHT}",
+    f"Iteration 1\nn E\n{WRONG}Iteration 2\nn E\n{WRONG}Theory\nn E\n{RIGHT}",
+    f"Errors\n{WRONG}Eigenvalues\n{RIGHT}",
+    "n E\n1 @1@\n2 @2@\nPredicted\nn E\n3 -0.12\n4 -0.07",
+    "n FD lambda_true\n" + BESIDE.format(7.5, 0.125, 33.25),
+    "n FD lambda\n" + BESIDE.format(-1.2, -0.31, -0.14),
+    "n FD lambda\n" + BESIDE.format(-0.5, -0.125, -0.0556),
+    "n FD lambda\n" + BESIDE.format("nan", "nan", "nan"),
+    "n time lambda\n" + BESIDE.format(-1.01, -0.2525, -0.1122),
+    "n E E\n" + BESIDE.format(-1.01, -0.2525, -0.1122),
+    BESIDE.format(1.5e-9, 2.5e-9, 3.5e-9),
+    "FD: -1.01\nlambda_true = @1@",
+    '{"a": [-1.01, -0.26], "b": [@1@, @2@]}',
+    '{"mine": [-1.01, -0.26], "eigenvalues": [@1@, @2@, @3@]}',
+    '{"E": [-1.01, -0.26], "published": {"E": [@1@, @2@]}}',
+    '{"fd": {"n": [1, 2], "E": [-1.01, -0.26]}, "fem": [[1, @1@], [2, @2@]]}',
+]
 
 
-def test_each_candidate_comes_with_the_lines_that_pick_it():
-    with pytest.raises(InputError, match="one of 2 tables") as refusal:
-        verdicts(HYDROGEN, TWO)
-    first, second = re.findall(r"--lines (\S+)", str(refusal.value))
-    assert verdicts(HYDROGEN, TWO, lines=first) == ["ok"] * 2
-    assert verdicts(HYDROGEN, TWO, lines=second) == ["inaccurate"] * 3
-    assert verdicts(HYDROGEN, TWO, after="run  a") == ["ok"] * 2
+@pytest.mark.parametrize("text", DIFFERING, ids=range(len(DIFFERING)))
+def test_readings_that_differ_are_refused_with_the_options_that_pick_each(text):
+    with pytest.raises(InputError, match="verdicts differ") as refusal:
+        verdicts(HYDROGEN, text)
+    choices = re.findall(r"\n  (--.*?)  \(.*?\) (PASSED|FAILED)", str(refusal.value))
+    assert {verdict for _, verdict in choices} == {"PASSED", "FAILED"}
+    for flags, verdict in choices:
+        words = shlex.split(flags)
+        options = {flag[2:]: value for flag, value in zip(words[::2], words[1::2], strict=True)}
+        assert check(HYDROGEN, filled(text), **options).summary.startswith(verdict)
+
+
+def test_readings_that_agree_are_reported_with_the_larger_errors():
+    text = "n lambda_true FD\n1 @1@ -1.0010\n2 @2@ -0.2503"
+    report = check(HYDROGEN, filled(text), rtol=0.01)
+    assert report.passed and [row.text for row in report.rows] == ["-1.0010", "-0.2503"]
+    assert report.notes[-1] == "The verdict is the same with --column lambda_true."
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [
+        "@1@\n@2@\n{}",
+        "n E\n1 @1@\n2 @2@\n3 {}",
+        "E = @1@\nE = @2@\nE = {}",
+        "[@1@, @2@, {}]",
+        "Eigenvalues: @1@ @2@ {}",
+    ],
+)
+def test_a_last_value_that_failed(layout):
+    marks = "-nan(ind) nan(snan) -1.#IND00 NaNQ (nan+0j) <NA> Err:502 1.0E+*** ???"
+    for mark in marks.split():
+        try:
+            assert verdicts(HYDROGEN, layout.format(mark)) == ["ok", "ok", "inaccurate"], mark
+        except InputError:
+            assert layout.startswith("[") and "nan(" not in mark
+
+
+@pytest.mark.parametrize("text", ["E = @1@\nE = @2@\nE = ERROR", "n E\n1 @1@\n2 @2@\n3 ERROR"])
+def test_a_word_in_the_place_of_the_last_value(text):
+    with pytest.raises(InputError, match="ERROR"):
+        verdicts(HYDROGEN, text)
+
+
+@pytest.mark.parametrize("unit", ["GeV", "mHa", "µeV", "THz", "K", "J", "mRy", "nm"])
+def test_a_unit_that_is_not_converted_is_never_taken_for_hartree(unit):
+    for text in (f"state,E ({unit})\n1s,@1s@", f"state,E,unit\n1s,@1s@,{unit}"):
+        with pytest.raises(InputError, match="Give --unit"):
+            verdicts(TIN, text)
+
+
+@pytest.mark.parametrize(
+    ("problem", "text"),
+    [
+        (TIN, "Z,state,E\n50,1s,@1s@\n2,2s,@2s@"),
+        (TIN, "element,state,E\nHe,1s,@1s@"),
+        (TIN, "Z = 50\nZ = 2\nstate E\n1s @1s@"),
+        (TIN, '{"Z": 2, "E": [@1s@]}'),
+        (HYDROGEN.replace(q="-g/x", parameters={"g": 2}), "g n E\n3.0 1 @1@"),
+    ],
+)
+def test_a_file_of_another_problem(problem, text):
+    with pytest.raises(InputError, match=r"--set (Z=2|g=3)"):
+        verdicts(problem, text)
 
 
 def test_after_takes_one_printing_or_one_section():
@@ -57,7 +144,8 @@ def test_after_takes_one_printing_or_one_section():
 # The problem, the file, the option that its refusal names, and that option in use.
 AMBIGUOUS = [
     (HYDROGEN, "k r\n@1@ 1e-9\n@2@ 1e-8", {"column": 1}),
-    (HYDROGEN, "n E E\n1 @1@ @1@\n2 @2@ @2@", {"column": 3}),
+    (HYDROGEN, "n l E\n5 1 @6@\n6 1 @7@", {"titles": "index,l,E"}),
+    (HYDROGEN.replace(l=1), "n E\n2 @3@\n3 @4@", {"titles": "index,E"}),
     (HYDROGEN, "n e(Ry) e(Ha)\n1 @1@ -0.5\n2 @2@ -0.125", {"column": "e (Ry)"}),
     (HYDROGEN, "n;E\n1;-1,000", {"decimal": "comma"}),
     (HYDROGEN, "0 0 @1@\n1 0 @2@\n0 2 @3@", {"titles": "v,J,E"}),
@@ -73,7 +161,6 @@ AMBIGUOUS = [
     (TIN, "n q E\n1 -1 @1s@\n2 -1 @2s@\n2 1 @2p-@", {"titles": "n kappa E"}),
     (TIN, "state E\n(2,-1) @1s@\n(1,-1) @2s@", {"by_value": True}),
     (HYDROGEN, "n=1 E=@1@\nn=2 E=@2@\nn=3 guess=-0.2001", {"lines": "1:2"}),
-    (HYDROGEN, "n E\n1 @1@\n2 @2@\n\nx value\n0.1 0.5\n0.2 0.7", {"lines": "1:3"}),
     (TIN, "n E\n1 @1s@\n2 @2s@\n2 @2p-@", {"by_value": True}),
     (TIN, "state E\n1s @1s@\n2s @2s@\n2p @2p-@", {"by_value": True}),
     (TIN, "state E\n1s1/2 @1s@\n2p5/2 @2s@", {"by_value": True}),
@@ -109,7 +196,7 @@ def test_a_column_that_names_several_blocks_reads_them_all():
         ("n l E\n1 0 @1@\n1 1 @2@\n2 1 @3@", ["ok"] * 3),
         ("n l E\n1 0 @1@\n2 1 @3@", ["ok", "missing", "ok"]),
         ("n l E\n5 1 @5@\n6 1 @6@", ["ok"] * 2),
-        ("n l E\n5 1 @6@\n6 1 @7@", ["ok"] * 2),
+        ("principal l E\n5 1 @6@\n6 1 @7@", ["missing", "ok", "ok"]),
         ("v J E\n0 0 @1@\n1 2 @4@\n2 2 @5@", ["ok"] * 3),
         ("1s @1@\n1p @2@\n1d @3@\n2p @3@", ["ok"] * 4),
         ("Eigenvalues computed\n1 @2@\n2 @1@", ["inaccurate"] * 2),
@@ -121,7 +208,7 @@ def test_n_counts_or_is_principal(text, expected):
 
 
 def test_n_may_be_principal_for_the_problems_own_l():
-    for text in ("n E\n2 @2@\n3 @3@", "n E\n1 @2@\n2 @3@", "n E\n2 @3@\n3 @4@"):
+    for text in ("n E\n2 @2@\n3 @3@", "n E\n1 @2@\n2 @3@"):
         assert verdicts(HYDROGEN.replace(l=1), text) == ["ok"] * 2
 
 

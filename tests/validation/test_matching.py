@@ -3,6 +3,7 @@
 import cmath
 import math
 import random
+import re
 
 import mpmath
 import pytest
@@ -156,6 +157,18 @@ def test_more_values_than_bound_states(spectrum):
     assert findings([-9.1, -4.2, -0.7], well) == []
     for form in (list, numbered):
         assert findings(form([-9.1, -4.2, -0.7, 0.01]), well) == [("spurious", None)]
+
+
+@pytest.mark.parametrize("defect", [0, 0.4, -3])
+@pytest.mark.parametrize("filler", [[0] * 3, [1e-17, 2e-17, 3e-17], [-1e-14, -2e-14, -3e-14]])
+def test_the_search_for_entries_that_were_never_filled_ends(spectrum, defect, filler):
+    spectrum[:] = [-1 / (k - defect) ** 2 for k in range(1, 20_000)]
+    hydrogen = BesselProblem(l=0, q="-2/x", a="inf")
+    assert findings([spectrum[0], *filler], hydrogen) == [("spurious", None)] * 3
+    report = check(hydrogen, filler)
+    ended = re.search(r"ended at eigenvalue (\d+)", str(report))
+    assert not report.passed and ended and int(ended[1]) < 500
+    assert not check(hydrogen, b"-1\n0\n0\n0").passed
 
 
 def test_eigenvalues_of_both_signs(spectrum):

@@ -1,8 +1,11 @@
 """A right list never fails, and a corrupted one never passes, whatever stands around it."""
 
+import io
+import json
 import os
 import random
 
+import openpyxl
 import pytest
 from layouts import FACTORS, HYDROGEN, TIN, sommerfeld
 
@@ -29,7 +32,11 @@ CHATTER = [
     "    r        P(r)       Q(r)\n  0.100   0.5123   -0.0123\n  0.200   0.7123   -0.0153",
     "Warning: 2 points were added to the mesh",
 ]
-TITLES = ["Eigenvalues", "Final energies:", "Converged levels", "# spectrum", "Results", ""]
+TITLES = ["Eigenvalues", "Final energies:", "Converged levels", "# spectrum", "Results"]
+# For a second list, and for its column.
+ANY_TITLES = [*TITLES, "", "Published", "Exact eigenvalues", "Errors", "Run 2", "Table II", "NIST"]
+ANY_TITLES += ["Computed", "Energies of Smith (1998)", "mine =", "Grid", "Step 2: compare"]
+ANY_NAMES = ["lambda_true", "E", "FD", "exact", "theory", "value", "error", "E_lit", "Numerov"]
 UNITS = {
     "": ["E", "energy", "E (a.u.)", "eigenvalue", "E[Ha]"],
     "eV": ["E (eV)", "E/eV", "Energy[eV]", "e_eV"],
@@ -76,6 +83,7 @@ class Draw:
         if kind is DIRAC:
             states = sorted(states + [(n, l, l) for n, l, _ in states if l])
         self.rows = [[state, self.level(state) * FACTORS[self.unit]] for state in states]
+        self.right = [list(row) for row in self.rows]
 
     def level(self, state):
         return sommerfeld(state[0], state[2]) if self.problem is TIN else -1 / state[0] ** 2
@@ -136,11 +144,51 @@ class Draw:
         parts += chance.sample(CHATTER, chance.randint(0, 4))
         return chance.choice(["\n", "\n\n"]).join(parts)
 
+    def beside_the_right_list(self):
+        """Both, in either order and under any titles: as columns, tables, arrays or sheets."""
+        chance = self.chance
+        lists = chance.sample([self.rows, self.right], 2)
+        unit = f" ({'cm-1' if self.unit == 'cm' else self.unit})" if self.unit else ""
+        names = [name + unit for name in chance.choices(ANY_NAMES, k=2)]
+        titles = chance.choices(ANY_TITLES, k=2)
+        tables = [
+            [[*self.titles.split(), name]]
+            + [[*self.cells(*s), v if isinstance(v, str) else f"{v:.12f}"] for s, v in rows]
+            for name, rows in zip(names, lists, strict=True)
+        ]
+        ways = ["tables", "sheets", "arrays"]
+        is_in_step = [s for s, _ in self.rows] == [s for s, _ in self.right]
+        match chance.choice(ways + ["columns"] * 2 * is_in_step):
+            case "sheets":
+                return workbook(titles, tables, hidden=chance.choice([None, 0, 1]))
+            case "arrays":
+                records = [[dict(zip(t[0], row, strict=True)) for row in t[1:]] for t in tables]
+                return json.dumps({f"{titles[i]}{'_' * i}": records[i] for i in (0, 1)}).encode()
+            case "columns":
+                tables = [[a + b[-1:] for a, b in zip(*tables, strict=True)]]
+        separator, parts = chance.choice(["  ", "\t", ","]), []
+        for title, table in zip(titles, tables, strict=False):
+            parts += chance.sample(CHATTER, chance.randint(0, 2))
+            parts += [title, *(separator.join(map(str, row)) for row in table)]
+        return "\n".join(parts).encode()
 
-def outcome(draw):
-    text = draw.printed()
+
+def workbook(titles, tables, hidden):
+    book, buffer = openpyxl.Workbook(), io.BytesIO()
+    for i, (title, table) in enumerate(zip(titles, tables, strict=True)):
+        sheet = book.create_sheet(title.replace(":", ""))
+        sheet.sheet_state = "hidden" if i == hidden else "visible"
+        for row in table:
+            sheet.append(row)
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def outcome(draw, content=None):
+    content = content or draw.printed().encode()
+    text = "A workbook" if content.startswith(b"PK") else content.decode()
     try:
-        report = check(draw.problem, text.encode())
+        report = check(draw.problem, content)
     except InputError as error:
         return 2, f"{text}\n{error}"
     return int(not report.passed), f"{text}\n{report}"
@@ -159,3 +207,11 @@ def test_a_corrupted_list_never_passes():
         draw.corrupt()
         code, shown = outcome(draw)
         assert code, shown
+
+
+def test_a_corrupted_list_never_passes_beside_the_right_one():
+    for seed in range(DRAWS):
+        draw = Draw(seed)
+        draw.corrupt()
+        code, shown = outcome(draw, draw.beside_the_right_list())
+        assert code, f"{seed}: {shown}"

@@ -1,6 +1,7 @@
 import io
 import pickle
 import random
+import struct
 from decimal import Decimal
 from fractions import Fraction
 
@@ -12,11 +13,20 @@ from scipy import sparse
 from scipy.io import savemat
 
 from spps_mp import InputError
+from spps_mp.reading.document import blaming
+from spps_mp.validation import values
 from spps_mp.validation.quanta import read_entries
+from spps_mp.validation.readings import read_all
 from spps_mp.validation.symmetry import state_of
-from spps_mp.validation.values import read_values
 
 VALUES = [-2.5, 10.8125, 118.375]
+
+
+def read_values(source, **options):
+    """Those with the best claim."""
+    reading = read_all(source, **options)[0]
+    with blaming(source):
+        return values.read_values(reading)
 
 
 def entries(source, **options):
@@ -171,8 +181,6 @@ def test_a_damaged_value_is_never_passed_over(damage, layout, row):
         ("<1.5, 2.5, 3.5>", "not a number"),
         ("[]", "no values"),
         ('{"eigenvalues": []}', "no values"),
-        ("1 2.5 1e-9\n2 3.5 1e-9", "--column"),
-        ('{"a": [1.5, 2.5], "b": [3.5, 4.5]}', "--column"),
         ("1,25\n2,75\n3,5", "--decimal"),
         ("n;E\n1;1,234\n2;5,678", "--decimal"),
         ("n,E\n1,7,37\n2,10,81", "semicolons"),
@@ -225,6 +233,9 @@ def test_arrays():
         saved(savemat, {"D": np.diag(array)}, do_compression=True),
         saved(savemat, {"out": {"energies": array, "mesh": 5}}),
         saved(savemat, {"d": array}, format="4"),
+        saved(savemat, {"d": array.astype("f4")}, format="4"),
+        struct.pack(">5i2s3f", 1010, 3, 1, 0, 2, b"d", *VALUES),
+        saved(savemat, {"cells": np.array(VALUES, dtype=object)}),
     ):
         assert read(source) == VALUES
     assert read(saved(np.save, np.array([1 + 2j, np.nan]))) == [1 + 2j, None]
@@ -313,6 +324,18 @@ def test_sparse_matrices():
         assert read(saved(savemat, variables)) == VALUES
     with pytest.raises(InputError, match="too large"):
         read(saved(savemat, {"H": hamiltonian}))
+
+
+def test_hdf5_with_a_user_block_and_a_named_type():
+    h5py = pytest.importorskip("h5py")
+    buffer = io.BytesIO()
+    with h5py.File(buffer, "w", userblock_size=2048) as file:
+        file["single"] = np.dtype("f4")
+        file.create_dataset("E", data=VALUES, dtype=file["single"])
+        file["nothing"] = h5py.Empty("f8")
+    data = b"Written by my solver".ljust(2048) + buffer.getvalue()[2048:]
+    assert read(data) == VALUES
+    assert entries(data)[0].number.binary_type == "float32"
 
 
 def test_matlab_7_3(monkeypatch):
