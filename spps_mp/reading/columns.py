@@ -20,6 +20,7 @@ _X_TITLES = ("x", "r", "radius")
 _UNIT = r"[(\[] *(?P<bracketed>[^()\[\]]+?) *[)\]]|(?:[/_]| in | )(?P<trailing>\S+)"
 _NAME_AND_UNIT = re.compile(rf"[#$\s]*(?P<name>[^\W_]+)\$? *(?:{_UNIT})?")
 _SYMBOL = re.compile(r"(?!(?:vs|in|of|at|on|to|by)$)(?:[^\W\d]{1,2}'?|psi|phi|radius|\w+_\w+)")
+_SHEET = re.compile(r"(Hidden s|S)heet '.*':\s*")
 _CALL = re.compile(r"(?P<function>.+?) *\( *(?P<argument>\w+) *\).*")
 
 
@@ -158,7 +159,7 @@ def only_table(
     source: Any, most: int, is_list: bool, excerpt: Excerpt | None = None
 ) -> tuple[FoundTable, list[str]]:
     """Comments and repeated titles may interrupt it. Settings may stand around it."""
-    content, unread = _as_records(content_of(source), most)
+    content = content_of(source)
     with blaming(source):
         try:
             options = (excerpt or Excerpt())._asdict()
@@ -172,6 +173,7 @@ def only_table(
         parts = [each for each in document.tables if each.form == "rows"] or document.tables
         if not parts:
             raise InputError("It holds no numbers.")
+        _refuse_several_sources(parts)
         widths = [sum(bool(each.numbers) for each in part.columns) for part in parts]
         for part, width in zip(parts, widths, strict=True):
             if width != widths[0] or (any(part.titles) and part.titles != parts[0].titles):
@@ -185,7 +187,16 @@ def only_table(
         parts[0] = _titled_by_comment(parts[0])
         table, notes = document.take(parts)
         limits.whole_number("The number of rows", len(table.rows), 1, most)
-        return table, notes + unread
+        return table, notes
+
+
+def _refuse_several_sources(parts: Sequence[FoundTable]) -> None:
+    """A table may go on after a remark, but not in another array or on another sheet."""
+    if len(parts) > 1 and not any(parts[0].lines):
+        names = "; ".join(part.span for part in parts)
+        raise InputError(f"It holds more than one table ({names}): keep one.")
+    if any(_SHEET.fullmatch(line.text) for part in parts[1:] for line in part.heading):
+        raise InputError("It has numbers on more than one sheet: keep one.")
 
 
 def _titled_by_comment(table: FoundTable) -> FoundTable:
@@ -199,25 +210,6 @@ def _titled_by_comment(table: FoundTable) -> FoundTable:
         return table
     lines = [line.number, *table.lines]
     return replace(table, titles=words, lines=lines, heading=table.heading[:-1])
-
-
-def _as_records(content: Any, most: int) -> tuple[Any, list[str]]:
-    """Named arrays of one length are columns. A note names the single numbers beside them."""
-    if not isinstance(content, Mapping):
-        return content, []
-    arrays = {name: each for name, each in content.items() if _length(each) > 1}
-    lengths = set(map(_length, arrays.values()))
-    if len(arrays) < 2 or len(lengths) > 1 or min(lengths) > most:
-        return content, []
-    records = [dict(zip(arrays, row, strict=True)) for row in zip(*arrays.values(), strict=True)]
-    others = [str(name) for name in content if name not in arrays]
-    return records, [f"Not read: {', '.join(others)}."] if others else []
-
-
-def _length(entry: Any) -> int:
-    """0 unless it is a list or a flat array."""
-    is_flat = isinstance(entry, list | tuple) or getattr(entry, "ndim", 0) == 1
-    return len(entry) if is_flat else 0
 
 
 def numeric_columns(table: FoundTable) -> list[FoundColumn]:

@@ -26,6 +26,7 @@ from ..support.rounding import format_value
 from ..tables.eigenfunctions import ends_of, unit_of_points
 from .fitting import Component, SampledValue, Scaling, fitted, limit_of, sign_changes
 from .grading import Tolerance
+from .reference import supported_digits
 from .report import Report, Row
 
 if TYPE_CHECKING:
@@ -78,7 +79,7 @@ def check_function(
     with working_precision(bits_for(max(digits, figures)) + _GUARD_BITS):
         unit, notes = unit_of_points(problem, read.unit)
         points = _points(problem, read, unit)
-        function = eigenfunction(problem, digits=min(digits, problem.most_digits), **level)
+        function = eigenfunction(problem, digits=min(digits, supported_digits(problem)), **level)
         components, omissions = _components(function, read, points)
         _require_a_test(components, tolerance)
         scaling = fitted(components, tolerance)

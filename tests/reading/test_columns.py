@@ -1,12 +1,13 @@
 """Numeric columns, as grids and tabulated coefficients are read."""
 
+import openpyxl
 import pytest
 
 from spps_mp import InputError
 from spps_mp.reading.columns import read_function, read_points
 from spps_mp.reading.document import refuse_too_long
 from spps_mp.tables.rows_file import read_rows
-from spps_mp.validation.values import read_values
+from spps_mp.validation.readings import read_all
 
 
 def read_columns(path, chosen=None, name="V"):
@@ -157,13 +158,27 @@ def test_the_points_are_those_titled_x(saved, header):
     assert (points.texts, notes) == (["0.5", "1.5"], [])
 
 
+def test_named_arrays_are_columns_and_two_tables_are_not_joined(saved, tmp_path):
+    (x, y), _ = read_columns(saved('{"V": [7.5, 8.5], "r": [0.5, 1.5]}'))
+    assert (x.texts, y.texts) == (["0.5", "1.5"], ["7.5", "8.5"])
+    with pytest.raises(InputError, match="more than one table"):
+        read_columns(saved('{"old": [[0.5, 7.5], [1.5, 8.5]], "new": [[2.5, 3.5], [3.5, 4.5]]}'))
+    book = openpyxl.Workbook()
+    for sheet, start in ((book.active, 0.5), (book.create_sheet(), 2.5)):
+        for row in (["x", "V"], [start, 7.5], [start + 1, 8.5]):
+            sheet.append(row)
+    book.save(tmp_path / "two.xlsx")
+    with pytest.raises(InputError, match="more than one"):
+        read_columns(tmp_path / "two.xlsx")
+
+
 def test_a_file_past_the_limit_is_refused_before_a_line_is_parsed(saved, monkeypatch):
     refuse_too_long("1 2.5\n" * 20_000, 20_000)
     monkeypatch.setattr("spps_mp.reading.document.clean_lines", pytest.fail)
     monkeypatch.setattr("spps_mp.reading.records.delimited", pytest.fail)
     monkeypatch.setattr("spps_mp.reading.structured.parse_number", pytest.fail)
     for text in ("1.5\n" * 200_000, "1.5 " * 200_000, "1 " * 200_000, f"[{'1.5,' * 200_000}2]"):
-        for read in (read_values, read_points):
+        for read in (read_all, read_points):
             with pytest.raises(InputError, match="past the limit"):
                 read(saved(text))
     with pytest.raises(InputError, match="past the limit"):
