@@ -19,8 +19,9 @@ from spps_mp.paper.method.parameters import read_parameters
 from spps_mp.study.plot import error_line, finish
 from spps_mp.study.runs import Task, alone, completed
 from spps_mp.study.sweep import error_study
+from spps_mp.support.number_types import MpNumber
 from spps_mp.support.plotting import figure_bytes, new_figure
-from spps_mp.support.precision import MpNumber, bits_for, working_precision
+from spps_mp.support.precision import bits_for, working_precision
 from spps_mp.tables import eigenfunctions
 from spps_mp.tables.saving import write_atomically
 from spps_mp.tables.workers import usable_cores

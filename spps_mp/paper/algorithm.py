@@ -23,20 +23,24 @@ def five_steps(system: MeshSystem, plan: "Plan", known: Solution | None = None) 
     stages, starts = [], deque([start])
     while starts:
         start, truncation = plan.prepared(starts.popleft())
-        mesh, centre = start.system.mesh, start.system.mesh.arithmetic.number(start.centre)
-        # Step 3: sum the formal powers into Δ_N, and on the way into the solutions for step 5.
-        onward = plan.shifts.onward(start.number, start.centre)
-        offsets = [start.offset(lam) for lam in onward]
-        sums = partial_sums(start.formal_powers(), truncation, offsets, plan.keep)
-        delta = characteristic_polynomial(start.system.alpha, centre, sums.u_at_a, sums.v_at_a)
+        # Step 3: build the characteristic polynomial Δ_N from the formal powers.
+        delta, sums = expansion(start, truncation, plan)
         # Step 4: find the roots of Δ_N that are nearest to the centre.
-        roots, radius = nearest_roots(delta, plan.radius(start, delta), mesh)
+        roots, radius = nearest_roots(delta, plan.radius(start, delta), start.system.mesh)
         # Step 5: shift the centre, and go on from the solution there.
-        starts += shift_onward(start, dict(zip(onward, sums.solutions, strict=True)), plan.shifts)
+        starts += shift_onward(start, sums.solutions, plan.shifts)
 
-        sums.solutions.clear()
-        stages.append(Stage(start.number, start.centre, radius, roots, delta, start.system, sums))
+        kept = sums._replace(solutions=[])
+        stages.append(Stage(start.number, start.centre, radius, roots, delta, start.system, kept))
     return stages
+
+
+def expansion(start: Start, truncation: Truncation, plan: "Plan") -> tuple[Vector, PartialSums]:
+    """Step 3: Δ_N. The same formal powers also give the solutions that step 5 chooses from."""
+    offsets = [start.offset(lam) for lam in plan.shifts.onward(start.number, start.centre)]
+    sums = partial_sums(start.formal_powers(), truncation, offsets, plan.keep)
+    centre = start.system.mesh.arithmetic.number(start.centre)
+    return characteristic_polynomial(start.system.alpha, centre, sums.u_at_a, sums.v_at_a), sums
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,8 @@
 Nothing here divides by g or by p1, so the paper's condition C3, p1(0) ≠ 0, is not needed.
 """
 
+# mypy: warn-return-any=False
+
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -39,11 +41,11 @@ class FormalPowers:
         self._r21_by_f, self._r22_by_f, self._p2_by_f2 = s.r21 / f, s.r22 / f, s.p2 / (f * f)
         self._one_by_f, self._g_by_f = 1 / f, g / f
 
-    def z_integrand(self, X: Vector, Y: Vector) -> Any:
+    def z_integrand(self, X: Vector, Y: Vector) -> Vector:
         """X̂ (f r11 + g r21) + Ŷ (f r12 + g r22)."""
         return X * self._z_from_x + Y * self._z_from_y
 
-    def x_integrand(self, X: Vector, Y: Vector, Z: Vector) -> Any:
+    def x_integrand(self, X: Vector, Y: Vector, Z: Vector) -> Vector:
         """-(r21/f) X̂ - (r22/f) Ŷ + (p2/f²) Ẑ."""
         return Z * self._p2_by_f2 - X * self._r21_by_f - Y * self._r22_by_f
 
@@ -51,11 +53,11 @@ class FormalPowers:
         """eqn:Znhat: Ẑ⁽ⁿ⁾ = ∫₀ˣ z_integrand."""
         return self.system.mesh.integral(self.z_integrand(X, Y), self.system.z_power)
 
-    def next_x_hat(self, n: int, X: Vector, Y: Vector, Z: Vector) -> Any:
+    def next_x_hat(self, n: int, X: Vector, Y: Vector, Z: Vector) -> Vector:
         """eqn:Xnhat: X̂⁽ⁿ⁺¹⁾ = (n + 1) f ∫₀ˣ x_integrand."""
         return self.system.mesh.integral(self.x_integrand(X, Y, Z)) * self.f * (n + 1)
 
-    def next_y_hat(self, n: int, next_X: Vector, Z: Vector) -> Any:
+    def next_y_hat(self, n: int, next_X: Vector, Z: Vector) -> Vector:
         """eqn:Ynhat: Ŷ⁽ⁿ⁺¹⁾ = (n + 1) Ẑ⁽ⁿ⁾/f + (g/f) X̂⁽ⁿ⁺¹⁾."""
         return Z * self._one_by_f * (n + 1) + next_X * self._g_by_f
 

@@ -112,28 +112,18 @@ class NewtonCotesMesh(Mesh):
 
     def opening(self, stretch: int, power: Formula) -> Any:
         """The weights of the first block of a stretch."""
-        return _block(self.arithmetic, self.bits, self.order, 1, 0 if stretch else power)
+        s = 0 if stretch else power
+        return rule_weights(self.arithmetic, self.bits, self.order, s, first=1)
 
     def integral(self, h: Vector, power: Formula = 0) -> Vector:
         apply, order, pieces = self.arithmetic.apply, self.order, []
-        weights = _block(self.arithmetic, self.bits, order, 0, 0)
+        weights = rule_weights(self.arithmetic, self.bits, order, 0, first=0)
         for k, (start, stop) in enumerate(pairwise(self.starts)):
             first = h[None, start : start + order]
             others = sliding_window_view(h[start + order - 2 : stop], order)[:: order - 1]
             pieces.append(apply(self.opening(k, power), first) * self._steps[k])
             pieces.append(apply(weights, others) * self._steps[k])
         return joined(np.concatenate(pieces))
-
-
-@lru_cache(maxsize=32)
-def _block(arithmetic: Arithmetic, bits: int, order: int, first: int, power: Formula) -> Any:
-    """From values at first, first + 1, ... to the integrals from 0 to 1, ..., order - 1."""
-    wide = arithmetic.wide
-    with wide.precision(monomial_bits(bits, order)):
-        nodes, ends = wide.vector(range(first, first + order)), wide.vector(range(1, order))
-        weights = integral_matrix(nodes, ends, wide.constant(power), wide)
-    with arithmetic.precision(bits):
-        return arithmetic.matrix([arithmetic.vector(row) for row in weights])
 
 
 class ChebyshevMesh(Mesh):
@@ -161,8 +151,7 @@ class ChebyshevMesh(Mesh):
             """By panel, the derivative of x by the place in the panel."""
 
     def weights(self, s: Formula) -> Any:
-        """For one panel, exact for t^s times a polynomial."""
-        return panel_weights(self.arithmetic, self.bits, self.order, s)
+        return rule_weights(self.arithmetic, self.bits, self.order, s)
 
     def integral(self, h: Vector, power: Formula = 0) -> Vector:
         panels = h.reshape(-1, self.order) * self.dx
@@ -178,12 +167,21 @@ def radau_nodes(order: int, arithmetic: Arithmetic) -> Vector:
     return arithmetic.vector((vector(map(arithmetic.cos_pi, angles)) + 1) / 2)
 
 
-@lru_cache(maxsize=32)
-def panel_weights(arithmetic: Arithmetic, bits: int, order: int, s: Formula) -> Any:
+@lru_cache(maxsize=64)
+def rule_weights(
+    arithmetic: Arithmetic, bits: int, order: int, s: Formula, first: int | None = None
+) -> Any:
+    """Takes h to ∫₀ᵗ h on one panel, or on a block whose nodes are first, first + 1, ...
+
+    It is exact for t^s times a polynomial.
+    """
     wide = arithmetic.wide
     with wide.precision(monomial_bits(bits, order)):
-        nodes = radau_nodes(order, wide)
-        weights = integral_matrix(nodes, nodes, wide.constant(s), wide)
+        if first is None:
+            nodes = ends = radau_nodes(order, wide)
+        else:
+            nodes, ends = wide.vector(range(first, first + order)), wide.vector(range(1, order))
+        weights = integral_matrix(nodes, ends, wide.constant(s), wide)
     with arithmetic.precision(bits):
         return arithmetic.matrix([arithmetic.vector(row) for row in weights])
 

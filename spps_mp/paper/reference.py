@@ -31,13 +31,23 @@ class PaperResult(NamedTuple):
     """The stages of a Bessel problem are in ω, with λ = base + ω²."""
 
 
-# fmt: off
 def spps(
-    kappa: Any, a: Any, *, p1: Any = 0, p2: Any = 0, q: Any = 0,
-    r11: Any = 1, r12: Any = 0, r21: Any = 0, r22: Any = 1, boundary: Any = (1, 0),
-    terms: int, points: int, bits: int, **options: Any,
+    kappa: Any,
+    a: Any,
+    *,
+    p1: Any = 0,
+    p2: Any = 0,
+    q: Any = 0,
+    r11: Any = 1,
+    r12: Any = 0,
+    r21: Any = 0,
+    r22: Any = 1,
+    boundary: Any = (1, 0),
+    terms: int,
+    points: int,
+    bits: int,
+    **options: Any,
 ) -> PaperResult:
-    # fmt: on
     """The eigenvalues of eqn:dirac on (0, a] that N = `terms`, M = `points` and `bits` can reach.
 
     Coefficients are numbers, or functions of an mpmath number. The options are `rule`, `order`,
@@ -45,13 +55,11 @@ def spps(
     No error is estimated: `solve(..., method="paper")` does that.
     """
     how = read.options(terms, points, bits, options)
-    given = {"p1": p1, "p2": p2, "q": q, "r11": r11, "r12": r12, "r21": r21, "r22": r22}
+    coefficients = {"p1": p1, "p2": p2, "q": q, "r11": r11, "r12": r12, "r21": r21, "r22": r22}
     with MPMATH.precision(how.bits + SPARE_BITS):
         mesh = _mesh(a, how)
-        kappa, boundary = read.real_number("kappa", kappa), read.boundary(boundary)
-        coefficients = {name: read.coefficient(name, value) for name, value in given.items()}
-        if abs(kappa) < 0.5:
-            raise InputError("kappa must be at least 1/2 in size: that is condition C4.")
+        kappa, boundary = read.kappa(kappa), read.boundary(boundary)
+        coefficients = {key: read.coefficient(key, each) for key, each in coefficients.items()}
     with mesh.scope():
         system = sampled_system(mesh, kappa, boundary, coefficients)
         known = how.particular and Solution(*map(mesh.sample, how.particular))
@@ -61,20 +69,24 @@ def spps(
         return PaperResult(_in_order(roots, system), stages)
 
 
-# fmt: off
 def spps_bessel(
-    l: Any, a: Any, *, q: Any = 0, r: Any = 1, boundary: Any = (1, 0),
-    terms: int, points: int, bits: int, **options: Any,
+    l: Any,
+    a: Any,
+    *,
+    q: Any = 0,
+    r: Any = 1,
+    boundary: Any = (1, 0),
+    terms: int,
+    points: int,
+    bits: int,
+    **options: Any,
 ) -> PaperResult:
-    # fmt: on
     """As `spps`, for -u'' + (l(l+1)/x² + q) u = λ r u with α1 u(a) + α2 u'(a) = 0."""
     how = read.options(terms, points, bits, options)
     with MPMATH.precision(how.bits + SPARE_BITS):
         mesh = _mesh(a, how)
-        l, boundary = read.real_number("l", l), read.boundary(boundary)
+        l, boundary = read.bessel_l(l), read.boundary(boundary)
         q, r = read.coefficient("q", q), read.coefficient("r", r)
-        if l < -0.5:
-            raise InputError("l must be at least -1/2.")
     with mesh.scope():
         system, known = bessel.bessel_system(mesh, l, q, r, boundary), None
         if how.particular:

@@ -1,7 +1,7 @@
 """Section 2.2, the spectral shift, and step 5, which chooses where it goes."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -105,10 +105,9 @@ def log_norm(start: Start, solution: Solution) -> float:
     return max(map(mesh.arithmetic.log_size, norms))
 
 
-def shift_onward(
-    start: Start, solutions: Mapping[complex, Solution], shifts: Shifts
-) -> list[Start]:
+def shift_onward(start: Start, sums: Sequence[Solution], shifts: Shifts) -> list[Start]:
     """Step 5: the next series starts from the candidate whose solution has the least norm."""
+    solutions = dict(zip(shifts.onward(start.number, start.centre), sums, strict=True))
     starts = []
     for n in shifts.following(start.number):
         candidates = shifts.candidates(n, start.centre)

@@ -8,7 +8,7 @@ from .measuring import Fit, Run
 
 
 @dataclass(frozen=True, repr=False, slots=True)
-class Findings:
+class StudyFindings:
     """The errors of the paper's method, as the `varied` parameters change."""
 
     reference: Spectrum
@@ -22,3 +22,6 @@ class Findings:
     def proved(self) -> bool:
         """Whether the reference eigenvalues are."""
         return all(row.status != "estimated" for row in self.reference)
+
+
+Findings = StudyFindings

@@ -6,7 +6,7 @@ from itertools import product
 from typing import Any
 
 from ..errors import InputError
-from ..paper.method.parameters import Parameters, read_parameters
+from ..paper.method.parameters import Parameters, as_typed, read_parameters
 
 DEFAULT_BITS = (24, 53, 64, 113)
 FIXED_BITS = 113
@@ -45,7 +45,7 @@ def read_grid(options: Mapping[str, Any], default_bits: Iterable[int] = DEFAULT_
         )
     given.setdefault("shift_strategy", "adaptive" if {"shift", "dilations"} & {*given} else "none")
     settings = (given | dict(zip(lists, values, strict=True)) for values in combinations)
-    varied.sort(key=lambda name: -len(lists[name]) * (name in NUMERIC))
+    varied.sort(key=lambda name: len(lists[name]) if name in NUMERIC else 0, reverse=True)
     return Grid(tuple(varied), tuple(map(read_parameters, settings)))
 
 
@@ -62,6 +62,6 @@ def _values(name: str, given: Any) -> list[Any]:
 def as_options(parameters: Parameters) -> dict[str, Any]:
     """Those of `VARIABLES` that are set, as they would be typed."""
     options = {name: getattr(parameters, name) for name in VARIABLES}
-    if z := parameters.shift:
-        options["shift"] = f"{z.real:.12g}" + (f"{z.imag:+.12g}i" if z.imag else "")
+    if parameters.shift:
+        options["shift"] = as_typed(parameters.shift)
     return {name: value for name, value in options.items() if value is not None}

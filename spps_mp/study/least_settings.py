@@ -7,22 +7,32 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..errors import NotReachedError
+from ..numerics.rounded import DOUBLE_BITS
 from ..paper.mesh import PAPER_ORDER
 from ..results import Spectrum
 from ..support import progress
+from ..support.plain_input import RANGES
 from ..support.precision import bits_for
 from .grid import as_options
 from .measuring import DIGITS_PER_BIT
 from .reference import correct_digits
 from .runs import Outcome, Task, perform, with_its_shift, without_round_off
 
-DOUBLE = 53
 # Each part of the error is held this many digits below the goal, since the three add up.
 _MARGIN = 0.5
 _MOST_TRIES = 8
 _FIRST_POINTS, _FIRST_NODES = 251, 12
 # Points times terms times series of the largest Newton–Cotes run that is tried: about 20 s.
 _MOST_WORK = 3e6
+# Tuned: how a mesh grows without a prediction, the margin on one, and how near to the rule's
+# order an observed one must be to be trusted far ahead.
+_GROWTH, _POINTS_MARGIN, _ORDER_TOLERANCE = 4, 1.1, 0.05
+# Tuned: bits added to a prediction, and after a run that fell just short.
+_SPARE_BITS, _MORE_BITS = 2, 4
+# For the display of progress: the true number is not known beforehand.
+_USUAL_RUNS = 16
+# Keeps a prediction within the range of a float.
+_MOST_DECADES = 300
 
 
 @dataclass(frozen=True)
@@ -47,8 +57,7 @@ class _Search:
 
     def outcome(self, task: Task) -> Outcome:
         if task not in self._done:
-            # About so many runs are usual; the true number is not known beforehand.
-            progress.report("Searching", len(self._done), max(16, len(self._done) + 1))
+            progress.report("Searching", len(self._done), max(_USUAL_RUNS, len(self._done) + 1))
             self._done[task] = perform(task)
         return self._done[task]
 
@@ -61,12 +70,15 @@ class _Search:
         for attempt in range(_MOST_TRIES):
             task = task.changed(bits=bits)
             lacking = self.goal - self.reached(task)
-            if lacking <= 0 and (attempt or lacking > -1):
+            is_wasteful = not attempt and lacking <= -1
+            if lacking <= 0 and not is_wasteful:
                 return task
             if self.outcome(task).failure:
                 break
-            bits += math.ceil(lacking / DIGITS_PER_BIT) + 2 if lacking < math.inf else bits
-            bits = max(bits, 8)
+            bits += (
+                math.ceil(lacking / DIGITS_PER_BIT) + _SPARE_BITS if lacking < math.inf else bits
+            )
+            bits = max(bits, RANGES["bits"][0])
         raise self._hopeless(task)
 
     def fewest_terms(self, task: Task) -> Task:
@@ -88,29 +100,31 @@ class _Search:
 
     def enough_points(self, task: Task) -> tuple[Task, float | None]:
         """Grow a Newton–Cotes mesh as its observed order predicts, while a run is affordable."""
-        bits, order = task.parameters.bits or DOUBLE, task.parameters.order or PAPER_ORDER
+        bits, order = task.parameters.bits or DOUBLE_BITS, task.parameters.order or PAPER_ORDER
         task = without_round_off(task.changed(points=_FIRST_POINTS))
-        before = -math.inf, 1
+        reached_before, points_before = -math.inf, 1
         for _ in range(_MOST_TRIES):
             settings, reached = self.outcome(task).settings, self.reached(task)
             if not settings:
                 break
             if reached >= self.goal:
                 return self.confirmed(task.changed(bits=bits))
-            points, most = settings["points"], _MOST_WORK / settings["terms"]
-            most /= len(settings["centres"])
-            needed = 4 * points
-            if -math.inf < before[0] < reached:
-                rate = min(order + 1, (reached - before[0]) / math.log10(points / before[1]))
-                needed = math.ceil(1.1 * points * 10 ** min((self.goal - reached) / rate, 300))
-                is_settled = abs(rate - 2 * math.ceil(order / 2)) < 0.05
-                if needed > most and (is_settled or 16 * points > most):
-                    figures = len(str(needed)) - 2
-                    return task.changed(points=round(needed, -figures), bits=bits), None
+            points = settings["points"]
+            most = _MOST_WORK / settings["terms"] / len(settings["centres"])
+            needed = _GROWTH * points
+            if -math.inf < reached_before < reached:
+                observed = (reached - reached_before) / math.log10(points / points_before)
+                rate = min(order + 1, observed)
+                decades = min((self.goal - reached) / rate, _MOST_DECADES)
+                needed = math.ceil(_POINTS_MARGIN * points * 10**decades)
+                is_settled = abs(rate - 2 * math.ceil(order / 2)) < _ORDER_TOLERANCE
+                if needed > most and (is_settled or _GROWTH**2 * points > most):
+                    two_figures = round(needed, 2 - len(str(needed)))
+                    return task.changed(points=two_figures, bits=bits), None
             if points > most:
                 break
-            before = reached, points
-            task = task.changed(points=needed if needed <= most else 4 * points)
+            reached_before, points_before = reached, points
+            task = task.changed(points=needed if needed <= most else _GROWTH * points)
         raise self._hopeless(task)
 
     def confirmed(self, task: Task) -> tuple[Task, float]:
@@ -118,7 +132,7 @@ class _Search:
         for _ in range(_MOST_TRIES):
             if self.reached(task) >= self.digits:
                 return task, self.reached(task)
-            task = task.changed(bits=(task.parameters.bits or DOUBLE) + 4)
+            task = task.changed(bits=(task.parameters.bits or DOUBLE_BITS) + _MORE_BITS)
         raise self._hopeless(task)
 
     def _hopeless(self, task: Task) -> NotReachedError:
@@ -127,9 +141,9 @@ class _Search:
 
     def in_double(self, task: Task) -> tuple[float, str]:
         """The digits that 53 bits leave when nothing else limits them, and what that means."""
-        task = task.changed(bits=DOUBLE)
+        task = task.changed(bits=DOUBLE_BITS)
         digits = correct_digits(self.outcome(task).values, self.truth)
-        least, held = min(digits), DOUBLE * DIGITS_PER_BIT
+        least, held = min(digits), DOUBLE_BITS * DIGITS_PER_BIT
         worst = f"eigenvalue {self.truth[digits.index(least)].index}"
         if least >= self.digits:
             return least, f"Double precision can do it: it leaves {least:.1f} digits on {worst}."

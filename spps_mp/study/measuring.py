@@ -9,12 +9,14 @@ from typing import Any
 
 from ..paper.method.parameters import Parameters
 from ..results import Eigenvalue, Spectrum
-from ..support.precision import MpNumber
+from ..support.number_types import MpNumber
 from .grid import NUMERIC, as_options
 from .reference import distance, error_of, log10, resolution
 from .runs import EXTRA_BITS, Outcomes
 
 DIGITS_PER_BIT = math.log10(2)
+# A part enters a fit only if it is so many digits above the noise.
+_CLEAR_DIGITS = 3
 PARTS = {"round_off": "round-off", "truncation": "truncation", "quadrature": "quadrature"}
 _PART_OF = {
     "bits": "round_off",
@@ -144,4 +146,4 @@ def _above_noise(measurement: Measurement, part: str, row: Eigenvalue) -> MpNumb
     floor = log10(measurement.round_off or 0) - EXTRA_BITS * DIGITS_PER_BIT
     if part == "quadrature":
         floor = max(floor, log10(resolution(row)))
-    return size if log10(size) > floor + 3 else None
+    return size if log10(size) > floor + _CLEAR_DIGITS else None

@@ -9,10 +9,12 @@ import mpmath
 
 from ..api import certify, solve
 from ..errors import NotReachedError
+from ..numerics.rounded import DOUBLE_BITS
 from ..problems.base import Problem
 from ..problems.files import BUILT_IN, load
 from ..results import Eigenvalue, Spectrum
-from ..support.precision import MpNumber, working_precision
+from ..support.number_types import MpNumber
+from ..support.precision import working_precision
 from ..tables.reference import reference
 
 
@@ -50,13 +52,13 @@ def distance(one: MpNumber | None, other: MpNumber | None, row: Eigenvalue) -> M
     """Relative to the eigenvalue; None if either is missing."""
     if one is None or other is None:
         return None
-    with working_precision(53):
+    with working_precision(DOUBLE_BITS):
         return abs(one - other) / scale(row)
 
 
 def resolution(row: Eigenvalue) -> MpNumber:
     """The least relative error that this reference can show."""
-    with working_precision(53):
+    with working_precision(DOUBLE_BITS):
         return row.error / scale(row)
 
 
@@ -67,7 +69,7 @@ def error_of(value: MpNumber | None, row: Eigenvalue) -> MpNumber | None:
 
 def log10(size: MpNumber) -> float:
     """Also far outside the range of a float; -inf for zero."""
-    with working_precision(53):
+    with working_precision(DOUBLE_BITS):
         return float(mpmath.log10(size))
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from ..errors import InputError
 from ..support.plotting import figure_bytes
 from ..tables.saving import write_atomically
-from .findings import Findings
+from .findings import StudyFindings
 from .plot import draw
 from .writing import WRITERS, to_html, to_text
 
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class ErrorStudy(Findings):
+class ErrorStudy(StudyFindings):
     """The errors of the paper's method, as the `varied` parameters change.
 
     `runs`, `fits`, `needs` and `notes` are as in the JSON of `spps-mp study`.

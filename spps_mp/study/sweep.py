@@ -6,9 +6,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, unknown
+from ..errors import InputError
 from ..expressions.expression import is_opaque
-from ..numerics.numbers import BACKENDS
+from ..numerics.numbers import arithmetic_of, using
+from ..numerics.rounded import DOUBLE_BITS
+from ..numerics.settling import GUARD_DIGITS
 from ..paper.method.accuracy import focus
 from ..paper.method.parameters import Parameters
 from ..problems.base import Problem
@@ -16,10 +18,9 @@ from ..problems.files import as_problem
 from ..problems.selection import select
 from ..results import Spectrum
 from ..support import limits
-from ..support.precision import working_precision
 from ..tables.workers import usable_cores
 from .grid import Grid, read_grid
-from .least_settings import DOUBLE, needs_of
+from .least_settings import needs_of
 from .measuring import DIGITS_PER_BIT, Run, fits, measured
 from .reference import error_of, resolution, true_spectrum
 from .report import ErrorStudy
@@ -30,6 +31,8 @@ MOST_MESH_DIGITS = 80
 _MOST_GOAL, _MOST_JOBS = 100, 1024
 # The reference has so many digits more than any run can, but starts with no more than the first.
 _SPARE_DIGITS, _FIRST_DIGITS = 15, 100
+# An error is measured well once it is so many times the radius of the reference.
+_CLEARANCE = 1000
 
 
 def error_study(
@@ -62,20 +65,18 @@ def error_study(
     options |= {"shift_strategy": shift_strategy, "shift": shift, "dilations": dilations}
     grid, jobs = read_grid(options), _jobs(problem, jobs)
     goal = 0 if digits is None else limits.whole_number("digits", digits, 1, _MOST_GOAL)
-    if backend not in BACKENDS:
-        raise unknown("backend", backend, BACKENDS)
     centre = focus(request.parts[0][1])
-    with working_precision(256):
+    with using(arithmetic_of(backend)):
         prepared(problem, centre)  # Refuses what the paper's method cannot do with any settings.
 
     truth = true_spectrum(problem, request.options, max(goal + _SPARE_DIGITS, _first_digits(grid)))
     if not truth:
         raise InputError("The problem has no such eigenvalue: choose others.")
     targets = tuple(row.value for row in truth)
-    task = Task(problem, targets, grid.settings[0], goal + 3, centre, backend)
+    task = Task(problem, targets, grid.settings[0], goal + GUARD_DIGITS, centre, backend)
     needs = needs_of(task, truth, goal) if goal else None
     if needs:
-        grid = read_grid(options, (DOUBLE, needs.settings["bits"]))
+        grid = read_grid(options, (DOUBLE_BITS, needs.settings["bits"]))
     outcomes = _run_all(task, grid, split, jobs)
     truth = _sharp_enough(truth, request.options, grid, outcomes)
     runs = [
@@ -116,7 +117,7 @@ def _run_all(task: Task, grid: Grid, split: bool, jobs: int) -> list[Outcomes]:
 
 def _is_blurred(truth: Spectrum, outcomes: Sequence[Outcomes]) -> bool:
     return any(
-        error < 1000 * resolution(row)
+        error < _CLEARANCE * resolution(row)
         for each in outcomes
         for value, row in zip(each[0].values, truth, strict=True)
         if (error := error_of(value, row)) is not None

@@ -57,7 +57,7 @@ def coefficient(name: str, value: Any) -> Any:
         except Exception as error:
             raise InputError(f"{name} failed at x = {float(x):.8g}: {error!r}.") from error
         if isinstance(result, float | complex) and not _is_short(result):
-            warn(f"{name} returns floats, which hold 53 bits. For more, compute with mpmath.")
+            warn(f"{name} returns floats, which hold 53 bits: for more, compute with mpmath.")
         return number(f"{name} at x = {float(x):.8g}", result)
 
     return checked
@@ -160,3 +160,17 @@ def boundary(value: Any) -> tuple[Any, Any]:
     if not any(alpha):
         raise InputError("boundary must have an entry that is not 0.")
     return alpha
+
+
+def kappa(value: Any) -> Any:
+    result = real_number("kappa", value)
+    if abs(result) < 0.5:
+        raise InputError("kappa must be at least 1/2 in size: that is the paper's condition C4.")
+    return result
+
+
+def bessel_l(value: Any) -> Any:
+    result = real_number("l", value)
+    if result < -0.5:
+        raise InputError("l must be at least -1/2.")
+    return result

@@ -16,9 +16,11 @@ from .. import __version__
 from ..errors import InputError, NotReachedError
 from ..expressions.evaluation import approximate, sign, value_of
 from ..expressions.expression import Expr
-from ..numerics.backend import Vector
+from ..numerics.arithmetic import Vector
+from ..numerics.settling import GUARD_DIGITS, error_between, settle
 from ..problems.base import Problem
-from ..support.precision import Ball, MpNumber, bits_for, to_fraction, to_mpmath, working_precision
+from ..support.number_types import Midpoint, MpNumber
+from ..support.precision import bits_for, to_fraction, to_mpmath, working_precision
 from ..support.rounding import format_value
 from ..tables.saving import write_atomically
 from .names import SHARED, full_name
@@ -28,7 +30,10 @@ from .series import Centre
 FORMATS = ("json", "npz", "mat")
 # With this many digits, only an exact tie leaves the nearest double in doubt.
 _LEAST_DIGITS = 26
-_GUARD, _MOST_RUNS = 5, 4
+# Values are held to so many digits more than are shown, and constants to the second figure.
+_SPARE_DIGITS, _GUARD = 2, 5
+# Tuned: the most extra digits that are tried, and how many more for each term.
+_MOST_EXTRA_DIGITS, _DIGITS_PER_TERM = 80, 3
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -135,7 +140,8 @@ def traced(
         for name, pair in _confirmed(centre, positive, terms, goal).items():
             if not (number and name in SHARED):
                 arrays[full_name(number, name)] = _with_origin(name, pair, inside)
-    values, errors = ({name: pair[k] for name, pair in arrays.items()} for k in (0, 1))
+    values = {name: value for name, (value, _) in arrays.items()}
+    errors = {name: error for name, (_, error) in arrays.items()}
     return Trace(first.problem, digits, tuple(notes), values, errors)
 
 
@@ -159,7 +165,7 @@ def _with_origin(name: str, pair: tuple[Vector, Vector], inside: Vector) -> tupl
 def _confirmed(
     centre: Centre, points: Sequence[Expr], terms: int, digits: int
 ) -> dict[str, tuple[Vector, Vector]]:
-    """Values and errors from the first run that agrees with the coarser one before it."""
+    """Values and errors, from a run that agrees with a coarser one."""
     least = min(approximate(x).real for x in points)
 
     def run(goal: int) -> Sample:
@@ -167,40 +173,42 @@ def _confirmed(
         with series.mesh.exactly():
             return exactly(series, [value_of(x).real.mid() for x in points])
 
-    goal, step = digits + _GUARD, _GUARD
-    coarse = run(goal)
-    judge = np.vectorize(_judged, otypes=[object, object, bool])
-    for _ in range(_MOST_RUNS):
-        goal, step = goal + step, 2 * step + terms // 4
-        fine = run(goal)
-        with working_precision(bits_for(goal) + 32):
-            tolerance = mpmath.mpf(10) ** -(digits + 2)
+    def attempt(goal: int) -> tuple[dict[str, tuple[Vector, ...]], float]:
+        coarse, fine = run(goal), run(goal + GUARD_DIGITS)
+        judge = np.vectorize(_judged, otypes=[object, object, float])
+        with working_precision(bits_for(goal + 3 * _GUARD)):
+            tolerance = mpmath.mpf(10) ** -(digits + _SPARE_DIGITS)
             found = {
                 name: judge(values, coarse.values[name], fine.sizes[name], tolerance)
                 for name, values in fine.values.items()
             }
-        unsettled = [name for name, (_, _, settled) in found.items() if not settled.all()]
-        if not unsettled:
-            return {name: (values, errors) for name, (values, errors, _) in found.items()}
-        coarse = fine
-    raise NotReachedError(
-        f"{unsettled[0]} differs between two meshes. Ask for fewer terms or digits, move the "
-        "centre off the real axis, or list the kinks of the coefficients in breaks."
-    )
+        return found, max(lacking.max() for _, _, lacking in found.values())
+
+    def refusal(found: dict[str, tuple[Vector, ...]]) -> NotReachedError:
+        name = next(name for name, (_, _, lacking) in found.items() if lacking.max() > 0)
+        return NotReachedError(
+            f"{name} differs between two meshes. Ask for fewer terms or digits, move the "
+            "centre off the real axis, or list any kinks of the coefficients in breaks."
+        )
+
+    most = digits + _MOST_EXTRA_DIGITS + _DIGITS_PER_TERM * terms
+    found = settle(attempt, digits, refusal, first=digits + _GUARD, most=most)
+    return {name: (values, errors) for name, (values, errors, _) in found.items()}
 
 
 def _judged(
-    fine: Ball, coarse: Ball, size: Ball, tolerance: MpNumber
-) -> tuple[MpNumber, MpNumber, bool]:
-    """The value, its error, and whether each of its two parts is known or negligible."""
+    fine: Midpoint, coarse: Midpoint, size: Midpoint, tolerance: MpNumber
+) -> tuple[MpNumber, MpNumber, float]:
+    """The value, its error, and the digits lacking until each part is known or negligible."""
     if not (fine.is_finite() and coarse.is_finite()):
-        return mpmath.nan, mpmath.inf, False
+        return mpmath.nan, mpmath.inf, math.inf
     value = to_mpmath(fine)
-    error = 2 * abs(value - to_mpmath(coarse)) + abs(value) * tolerance / 10**_GUARD
+    error = error_between(to_mpmath(coarse), value, abs(value) * tolerance / 10**_GUARD)
     real, imaginary = (p if abs(p) > error else mpmath.mpf(0) for p in (value.real, value.imag))
-    if not real and not imaginary:
-        return real, error, bool(error <= tolerance * to_mpmath(size))
-    # A part far below the other still needs the digits of a double.
-    least = min(abs(part) for part in (real, imaginary) if part)
-    settled = error <= min(tolerance * abs(value), least / 10**_LEAST_DIGITS)
-    return mpmath.mpc(real, imaginary) if imaginary else real, error, bool(settled)
+    if parts := [abs(part) for part in (real, imaginary) if part]:
+        # A part far below the other still needs the digits of a double.
+        allowed = min(tolerance * abs(value), min(parts) / 10**_LEAST_DIGITS)
+    else:
+        allowed = tolerance * to_mpmath(size)
+    lacking = float(mpmath.log10(error) - mpmath.log10(allowed)) if error else -math.inf
+    return mpmath.mpc(real, imaginary) if imaginary else real, error, lacking

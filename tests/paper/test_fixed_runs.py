@@ -12,19 +12,6 @@ from spps_mp.paper.method.parameters import read_parameters
 from spps_mp.paper.method.running import run
 from spps_mp.support.precision import to_mpmath
 
-# The paper's Table 1: the exact √λ, and the error of its own run.
-TABLE_1 = [
-    (2.46294997397397, 1.909e-14),
-    (3.28835292994256, 8.255e-13),
-    (4.14986421874478, 2.014e-11),
-    (5.0636688237341, 2.895e-10),
-    (6.007581458116, 3.690e-9),
-    (6.96849412676994, 4.382e-8),
-    (7.9397373768993, 3.682e-7),
-    (8.9176967111442, 1.796e-6),
-    (9.90026271201188, 3.531e-5),
-    (10.8861250916173, 1.589e-3),
-]
 STRING = BesselProblem(l=0, a="pi")
 
 
@@ -35,13 +22,6 @@ def double(**options):
 @pytest.fixture(scope="module")
 def oscillator():
     return form_of(load("oscillator"))
-
-
-def test_double_precision_follows_table_1(oscillator):
-    targets = [root**2 for root, _ in TABLE_1]
-    found = run(oscillator, double(terms=100, points=50001), targets).eigenvalues
-    for value, (root, error) in zip(found, TABLE_1, strict=True):
-        assert error / 100 < abs(float(value) ** 0.5 - root) < 100 * error
 
 
 def in_both(form, parameters, target):

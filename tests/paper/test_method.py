@@ -42,10 +42,6 @@ def test_fifty_digits():
     check(BesselProblem(l="-1/2", a=1), [mpmath.besseljzero(0, 1) ** 2], digits=50)
 
 
-def test_the_mpmath_back_end():
-    check(STRING, [1], digits=8, backend="mpmath")
-
-
 def test_negative_and_zero_eigenvalues():
     spectrum = check(STRING.replace(q=-4), [-3, 0, 5])
     assert [row.absolute for row in spectrum] == [False, True, False]

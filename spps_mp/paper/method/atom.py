@@ -94,7 +94,7 @@ def _sign_changes(values: list[Midpoint]) -> int:
     return sum((left > 0) != (right > 0) for left, right in pairwise(values))
 
 
-class Matching:
+class AtomMatching:
     """The characteristic function of the atom, for a series that holds the λ asked about."""
 
     def __init__(self, atom: AtomProblem, form: Form, stage: Stage) -> None:

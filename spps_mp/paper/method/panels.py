@@ -22,8 +22,8 @@ from ..mesh import (
     Mesh,
     NewtonCotesMesh,
     joined,
-    panel_weights,
     radau_nodes,
+    rule_weights,
 )
 
 # So many of the last coefficients make a tail: symmetry can cancel every other one.
@@ -118,7 +118,7 @@ class AdaptiveMesh(ChebyshevMesh):
     def weights(self, s: Formula) -> Any:
         is_short = self.weight_bits is not None and s == 0
         bits = self.weight_bits if is_short else self._shared_bits
-        return panel_weights(self.arithmetic, bits, self.order, s)
+        return rule_weights(self.arithmetic, bits, self.order, s)
 
     def integral(self, h: Vector, power: Formula = 0) -> Vector:
         """An h that lacks its first panels is zero there, and the result lacks them too."""

@@ -81,3 +81,7 @@ def _particular(value: Any) -> tuple[Expr, Expr]:
             "at λ = 0, or (u, u') for a bessel problem."
         )
     return read_coefficient("particular", value[0]), read_coefficient("particular", value[1])
+
+
+def as_typed(z: complex) -> str:
+    return f"{z.real:.12g}" + (f"{z.imag:+.12g}i" if z.imag else "")

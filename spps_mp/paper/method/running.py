@@ -15,10 +15,10 @@ from ...problems.atom import AtomProblem
 from ...support.number_types import Midpoint, MpNumber
 from ...support.precision import bits_for
 from ..algorithm import Stage
-from .atom import Matching
+from .atom import AtomMatching
 from .coverage import Coverage
 from .form import Form
-from .parameters import Parameters
+from .parameters import Parameters, as_typed
 from .planning import plan_for
 from .shifts import choose_shifts, number_of
 
@@ -47,16 +47,12 @@ class PaperRun:
             "shift_strategy": shifts.strategy,
         }
         if shifts.strategy != "none":
-            settings["shift"] = _text(complex(shifts.sigma, shifts.tau0))
+            settings["shift"] = as_typed(complex(shifts.sigma, shifts.tau0))
         if shifts.strategy == "adaptive":
-            settings["dilations"] = [_text(beta) for beta in shifts.dilations]
+            settings["dilations"] = [as_typed(beta) for beta in shifts.dilations]
         settings["particular_solution"] = "given" if form.given else "computed"
-        settings["base"] = _text(form.base)
-        return settings | {"centres": [_text(stage.centre) for stage in self.stages]}
-
-
-def _text(z: complex) -> str:
-    return f"{z.real:.12g}" + (f"{z.imag:+.12g}i" if z.imag else "")
+        settings["base"] = as_typed(form.base)
+        return settings | {"centres": [as_typed(stage.centre) for stage in self.stages]}
 
 
 def run(
@@ -127,7 +123,7 @@ def _eigenvalues(
     if not all(c.is_finite() for stage in stages for c in widened(stage.delta)):
         raise _broke_down()
     if isinstance(form.problem, AtomProblem):
-        matching = Matching(form.problem, form, stages[0])
+        matching = AtomMatching(form.problem, form, stages[0])
         return [matching.level_near(point.real) for point in points]
     found: dict[int, Midpoint] = {}
     numbers_of = [number_of(plan.shifts, complex(z)) for z in points]

@@ -21,7 +21,7 @@ from ...support.limits import MAX_PRINCIPAL
 from ...support.number_types import Midpoint, MpNumber
 from ..algorithm import Stage
 from ..shift import Shifts
-from .atom import TAU_STEP, Exterior, Matching
+from .atom import TAU_STEP, AtomMatching, Exterior
 from .form import Form
 from .planning import adaptive_plan
 from .scales import beyond, require_affordable
@@ -142,7 +142,7 @@ def _levels(atom: AtomProblem, form: Form, selection: Selection, digits: int) ->
     reach = max(abs(complex(lam) - form.centre) for lam in (exterior.energy(tau), real(0)))
     stage = _single_series(form, reach, digits)
     with stage.system.mesh.scope():
-        matching = Matching(atom, form, stage)
+        matching = AtomMatching(atom, form, stage)
         brackets = _brackets(matching, tau, end, max(wanted, default=None))
         found = {k: matching.root_between(*brackets[k]) for k in wanted or brackets}
     assert atom.kappa is not None
@@ -162,7 +162,7 @@ def _indices(selection: Selection) -> list[int]:
 
 
 def _brackets(
-    matching: Matching, tau: float, end: float, last: int | None
+    matching: AtomMatching, tau: float, end: float, last: int | None
 ) -> dict[int, tuple[Midpoint, Midpoint]]:
     """By index, an interval around each level from `tau` up to τ = `end` or to index `last`."""
     low = matching.exterior.energy(tau)
