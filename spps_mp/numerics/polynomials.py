@@ -5,7 +5,7 @@ principle counts them and gives their sum, apart from the iteration.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,7 +39,7 @@ class _Census(NamedTuple):
     """Taylor coefficients."""
 
 
-def scaled(coefficients: Sequence[Midpoint], radius: float, arithmetic: Arithmetic) -> Vector:
+def scaled(coefficients: Iterable[Midpoint], radius: float, arithmetic: Arithmetic) -> Vector:
     """The coefficients of z -> p(radius · z)."""
     scale = arithmetic.real(radius)
     return arithmetic.vector(c * scale**n for n, c in enumerate(coefficients))

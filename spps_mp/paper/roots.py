@@ -1,7 +1,7 @@
 """Steps 3 and 4: the characteristic polynomial, and those of its roots that are eigenvalues."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,14 +17,15 @@ _SHRINK, _MOST_RADII = 0.97, 5000
 
 
 def characteristic_polynomial(
-    alpha: Sequence[tuple[Any, Any]], centre: Any, u: Sequence[Any], v: Sequence[Any]
+    alpha: Sequence[tuple[Any, Any]], centre: Any, u: Iterable[Any], v: Iterable[Any]
 ) -> Vector:
     """Step 3, eqn:chareq-spps: Δ_N = α1 u(a) + α2 v(a), like u and v in powers of λ - centre."""
+    u, v = vector(u), vector(v)
     delta = np.zeros(len(u), dtype=object)
     for alpha1, alpha2 in reversed(alpha):
         # Horner's rule, for α1 and α2 that are polynomials in λ = centre + Λ.
         times_lambda = delta * centre + np.append(0, delta[:-1])
-        delta = times_lambda + vector(u) * alpha1 + vector(v) * alpha2
+        delta = times_lambda + u * alpha1 + v * alpha2
     return delta
 
 

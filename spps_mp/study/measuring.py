@@ -140,10 +140,12 @@ def _abscissa(law: str, value: int) -> float:
 
 def _above_noise(measurement: Measurement, part: str, row: Eigenvalue) -> MpNumber | None:
     """The refinements have round-off too, and the reference has a radius."""
-    size = getattr(measurement, part)
+    size: MpNumber | None = getattr(measurement, part)
     if not size or part == "round_off":
         return size
-    floor = log10(measurement.round_off or 0) - EXTRA_BITS * DIGITS_PER_BIT
+    floor = -math.inf
+    if measurement.round_off:
+        floor = log10(measurement.round_off) - EXTRA_BITS * DIGITS_PER_BIT
     if part == "quadrature":
         floor = max(floor, log10(resolution(row)))
     return size if log10(size) > floor + _CLEAR_DIGITS else None

@@ -142,7 +142,8 @@ def options(terms: int, points: int, bits: int, others: Mapping[str, Any]) -> Op
         "m": lambda value: limits.whole_number("m", value, 1, _MOST_M),
     }
     given |= {name: reader(given[name]) for name, reader in readers.items() if name in given}
-    return Options(**given | {"steps": steps})
+    given["steps"] = steps
+    return Options(**given)
 
 
 def ends(a: Any, breaks: Sequence[Any]) -> list[Any]:

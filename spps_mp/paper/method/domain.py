@@ -95,7 +95,11 @@ def _ends(functions: Iterable[Expr], breaks: Iterable[Expr], a: Expr) -> tuple[E
     for cut in (*breaks, *(edge for piece in pieces for edge in piece.edges)):
         if sign(a - cut) == 1 and all(sign(cut - end) for end in ends):
             ends.append(cut)
-    return tuple(sorted(ends, key=cmp_to_key(lambda left, right: sign(left - right) or 0)))
+    return tuple(sorted(ends, key=cmp_to_key(_compare)))
+
+
+def _compare(left: Expr, right: Expr) -> int:
+    return sign(left - right) or 0
 
 
 def _powers(expr: Expr) -> Iterator[float]:

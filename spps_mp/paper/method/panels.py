@@ -68,7 +68,7 @@ class PanelLayout:
         """In t = x^(1/m)."""
         exponent = arithmetic.real(1) / self.m
         cuts = [0, *(arithmetic.constant(end).real ** exponent for end in self.ends)]
-        edges = [0]
+        edges: list[Any] = [0]
         for k, _, high in self.panels:
             edges.append(cuts[k] + (cuts[k + 1] - cuts[k]) * high.numerator / high.denominator)
         return edges

@@ -26,6 +26,7 @@ from .form import Form
 from .planning import adaptive_plan
 from .scales import beyond, require_affordable
 
+_ZERO = mpmath.mpf(0)
 _MOST_WIDENINGS = 12
 _MOST_DEFECT = 400
 # Tuned: how a radius grows while it is too small for an estimated count, and the growth of a
@@ -81,7 +82,7 @@ def _rows(values: list[MpNumber], chosen: list[int], tie: MpNumber) -> list[Eige
         return sum(abs(other - value) <= tie * abs(value) for other in values)
 
     return [
-        Eigenvalue(index=k + 1, value=values[k], error=0, multiplicity=multiplicity(values[k]))
+        Eigenvalue(index=k + 1, value=values[k], error=_ZERO, multiplicity=multiplicity(values[k]))
         for k in chosen
     ]
 
@@ -99,7 +100,7 @@ def survey(form: Form, selection: Selection, digits: int, tie: MpNumber) -> list
         return _rows(values, list(range(selection.count)), tie)
     if isinstance(selection, ByIndex):
         last = selection.start + selection.count - 1
-        values = _nearest(form, mpmath.mpf(form.base.real), last, digits, 0)
+        values = _nearest(form, mpmath.mpf(form.base.real), last, digits, _ZERO)
         rows = _rows(values, list(range(selection.start - 1, last)), tie)
     else:
         assert isinstance(selection, Window)
@@ -148,7 +149,7 @@ def _levels(atom: AtomProblem, form: Form, selection: Selection, digits: int) ->
     assert atom.kappa is not None
     l, plain = orbital(atom.kappa), numbers().to_mpmath
     return [
-        Eigenvalue(index=k, value=plain(root), error=0, n=k + l, kappa=atom.kappa)
+        Eigenvalue(index=k, value=plain(root), error=_ZERO, n=k + l, kappa=atom.kappa)
         for k, root in found.items()
     ]
 
