@@ -22,6 +22,3 @@ class StudyFindings:
     def proved(self) -> bool:
         """Whether the reference eigenvalues are."""
         return all(row.status != "estimated" for row in self.reference)
-
-
-Findings = StudyFindings

@@ -14,7 +14,7 @@ from ..results import Eigenvalue
 from ..support.precision import MpNumber, working_precision
 from ..support.tabular import Column, Table, json_text, one_line, summary
 from ..tables.document import document, plain
-from .findings import Findings
+from .findings import StudyFindings
 from .least_settings import Needs
 from .measuring import DIGITS_PER_BIT, PARTS, Measurement, Run
 from .reference import scale
@@ -60,7 +60,7 @@ def _row(run: Run, measurement: Measurement, truth: Eigenvalue) -> dict[str, Any
     }
 
 
-def _rows(study: Findings, run: Run) -> list[dict[str, Any]]:
+def _rows(study: StudyFindings, run: Run) -> list[dict[str, Any]]:
     return [_row(run, *pair) for pair in zip(run.eigenvalues, study.reference, strict=True)]
 
 
@@ -69,7 +69,7 @@ def _needs(needs: Needs) -> dict[str, Any]:
     return vars(needs) | figures | {"settings": plain(needs.settings)}
 
 
-def to_json(study: Findings) -> str:
+def to_json(study: StudyFindings) -> str:
     table = document(study.reference)
     runs = [
         vars(run) | {"settings": plain(run.settings), "eigenvalues": _rows(study, run)}
@@ -87,7 +87,7 @@ def to_json(study: Findings) -> str:
     return json_text(fields)
 
 
-def to_csv(study: Findings) -> str:
+def to_csv(study: StudyFindings) -> str:
     """One line for each eigenvalue of each run."""
     basis = {"reference": "proved" if study.proved else "estimated"}
     lines = [
@@ -111,14 +111,14 @@ def _cells(run: Run, measurement: Measurement, names: Sequence[str]) -> dict[str
     return {name: _ABSENT if cell is None else str(cell) for name, cell in cells.items()}
 
 
-def _shown(study: Findings, names: Sequence[str]) -> list[dict[str, str]]:
+def _shown(study: StudyFindings, names: Sequence[str]) -> list[dict[str, str]]:
     """Several runs show their worst eigenvalue; one run shows all."""
     if len(study.runs) > 1:
         return [_cells(run, run.worst, names) for run in study.runs]
     return [_cells(study.runs[0], each, names) for each in study.runs[0].eigenvalues]
 
 
-def _orders(study: Findings) -> Iterator[str]:
+def _orders(study: StudyFindings) -> Iterator[str]:
     rates = defaultdict(list)
     for fit in study.fits:
         where = f" at {summary(fit.others)}" if fit.others else ""
@@ -142,7 +142,7 @@ def _comments(remarks: Sequence[str]) -> list[str]:
     return [line for remark in remarks for line in wrapper.wrap(one_line(remark))]
 
 
-def _summary(study: Findings) -> Table:
+def _summary(study: StudyFindings) -> Table:
     first, reference = study.runs[0].settings, study.reference
     differing = [
         name
@@ -169,12 +169,12 @@ def _summary(study: Findings) -> Table:
     return Table([Column(name, align="right") for name in filled], rows, above, below)
 
 
-def to_text(study: Findings) -> str:
+def to_text(study: StudyFindings) -> str:
     table = _summary(study)
     return replace(table, above=_comments(table.above), below=_comments(table.below)).text() + "\n"
 
 
-def to_html(study: Findings) -> str:
+def to_html(study: StudyFindings) -> str:
     table = _summary(study)
     return replace(table, above=[". ".join(table.above)]).html()
 
