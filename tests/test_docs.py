@@ -9,7 +9,7 @@ import click
 import pytest
 
 import spps_mp
-from spps_mp import testing
+from spps_mp import paper, testing
 from spps_mp.cli.main import COMMANDS, main
 
 ROOT = Path(__file__).parents[1]
@@ -135,5 +135,11 @@ def test_the_manual_names_every_command_and_option():
 
 
 def test_the_api_page_lists_every_public_name():
-    listed = re.findall(r"^\.\. auto\w+:: (\w+)", TEXTS["docs/reference/python.md"], re.MULTILINE)
-    assert {*spps_mp.__all__, *testing.__all__} - set(listed) == set()
+    listed = re.findall(r"^### `(?:\w+\.)?(\w+)`", TEXTS["docs/reference/python.md"], re.MULTILINE)
+    assert {*spps_mp.__all__, *testing.__all__, *paper.__all__} - set(listed) == set()
+
+
+def test_the_api_page_has_the_docstrings_of_today():
+    page = TEXTS["docs/reference/python.md"]
+    filled_in = run_path(str(ROOT / "scripts" / "api_page.py"))["filled_in"]
+    assert page == filled_in(page), "Run scripts/docs --update docs/reference/python.md"
