@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from .api import eigenfunction as eigenfunction
     from .api import regular_solution as regular_solution
     from .api import solve as solve
+    from .convergence.orders import converge as converge
+    from .convergence.report import Convergence as Convergence
     from .errors import InputError as InputError
     from .errors import NotReachedError as NotReachedError
     from .errors import SppsError as SppsError
@@ -48,6 +50,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "AtomProblem": "problems.atom",
     "BesselProblem": "problems.kinds",
+    "Convergence": "convergence.report",
     "Derivation": "exact.derivation",
     "DiracProblem": "problems.kinds",
     "Eigenfunction": "functions.function",
@@ -66,6 +69,7 @@ _HOMES = {
     "certify": "api",
     "characteristic": "api",
     "check": "validation.checking",
+    "converge": "convergence.orders",
     "derive": "exact.derivation",
     "eigenfunction": "api",
     "error_study": "study.sweep",
@@ -88,6 +92,8 @@ __all__ = sorted(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
+    if name == "paper":
+        return import_module(".paper", __name__)
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f".{_HOMES[name]}", __name__), name)

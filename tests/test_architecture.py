@@ -15,7 +15,7 @@ ROOT = Path(spps_mp.__file__).parent
 LAYERS = [
     ["__init__", "__main__"],
     ["cli", "testing"],
-    ["tracing"],
+    ["tracing", "convergence"],
     ["validation", "study"],
     ["plots"],
     ["tables"],

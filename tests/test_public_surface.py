@@ -9,14 +9,15 @@ import pytest
 from click.testing import CliRunner
 
 import spps_mp
-from spps_mp import testing
+from spps_mp import paper, testing
 from spps_mp.cli.main import main
 
+HOMES = (spps_mp, testing, paper)
 PINNED = json.loads((Path(__file__).parent / "surface.json").read_text(encoding="utf-8"))
 
 
 def public(name):
-    return getattr(testing if name in testing.__all__ else spps_mp, name)
+    return next(getattr(home, name) for home in HOMES if name in home.__all__)
 
 
 def parameters(function):
@@ -40,7 +41,7 @@ def output(*arguments):
 
 def test_the_names():
     assert sorted([*PINNED["signatures"], *PINNED["attributes"]]) == sorted(
-        [*spps_mp.__all__, *testing.__all__]
+        name for home in HOMES for name in home.__all__
     )
 
 

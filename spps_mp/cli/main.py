@@ -25,6 +25,7 @@ COMMANDS = (
     "integral",
     "phase",
     "check",
+    "converge",
     "trace",
     "study",
     "table",

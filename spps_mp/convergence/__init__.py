@@ -1,0 +1,1 @@
+"""How another solver's error falls with its size, step or precision."""
