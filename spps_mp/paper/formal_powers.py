@@ -105,18 +105,16 @@ def partial_sums(
 
     The sums are formed as the powers come, since these can fill the memory.
     """
-    zeros = [Solution(recursion.f * (0 * lam), recursion.g * (0 * lam)) for lam in at]
-    sums = PartialSums([], [], zeros, [])
+    zero = recursion.system.mesh.sample(0)
+    sums = PartialSums([], [], [Solution(zero, zero)] * len(at), [])
     factorial = recursion.system.mesh.arithmetic.number(1)
     weights = [factorial] * len(at)
     for n, (X, Y, Z) in enumerate(truncation.cut(recursion)):
         if n:
             factorial = factorial * n
             weights = [weight * lam / n for weight, lam in zip(weights, at, strict=True)]
-        for (u, v), weight in zip(sums.solutions, weights, strict=True):
-            # A truncation may leave out the first nodes, once the powers are negligible there.
-            u[-len(X) :] += np.multiply(weight, X)
-            v[-len(Y) :] += np.multiply(weight, Y)
+        for k, (u, v) in enumerate(sums.solutions):
+            sums.solutions[k] = Solution(_plus(u, weights[k], X), _plus(v, weights[k], Y))
         sums.u_at_a.append(X[-1] / factorial)
         sums.v_at_a.append(Y[-1] / factorial)
         if keep:
@@ -129,3 +127,8 @@ def partial_sums(
                 "Give more terms, or with shifts a shorter step."
             )
     return sums
+
+
+def _plus(total: Vector, weight: Any, h: Vector) -> Vector:
+    """total + weight · h. A truncation may leave out the first nodes of h, once it is 0 there."""
+    return np.concatenate([total[: -len(h)], total[-len(h) :] + np.multiply(weight, h)])

@@ -4,7 +4,7 @@ import mpmath
 import pytest
 from flint import arb
 
-from spps_mp import BesselProblem, load
+from spps_mp import BesselProblem, DiracProblem, load
 from spps_mp.numerics.numbers import arithmetic_of, numbers, using
 from spps_mp.paper.method.forms import form_of
 from spps_mp.paper.method.panels import interpolated
@@ -64,3 +64,19 @@ def test_a_run_exposes_its_stages():
         for n in (0, 1):
             found = interpolated(stage.system.mesh, stage.X[n], arb(0.5), power=1)
             assert abs(to_mpmath(found) - u[n]) < 1e-22
+
+
+@pytest.mark.parametrize("bits", [53, 60])
+@pytest.mark.parametrize(
+    ("problem", "exact"),
+    [
+        (DiracProblem(kappa=1, a="pi", p1="1.25", p2="1.25"), 0.25),
+        (DiracProblem(kappa=1, a="pi", p1="I/4", p2="I/4", r12="x/4", r21="-x/4"), 2 + 0.25j),
+        (load("oxygen"), -4.9982701713634),
+    ],
+    ids=["complex centre", "complex and not symmetric", "Table 2"],
+)
+def test_real_functions_may_have_complex_powers(problem, exact, bits):
+    parameters = double(terms=40, points=401, bits=bits, shift="1+1i", shift_strategy="adaptive")
+    (value,) = run(form_of(problem), parameters, [exact]).eigenvalues
+    assert abs(value - exact) < 1e-8
