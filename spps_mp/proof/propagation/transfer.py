@@ -17,7 +17,7 @@ from ...support.precision import log_size
 from .models import Matrix, adjugate, each, model, times, trimmed, widened
 from .panels import Bound, BoundedPanel, Bounds, Disc
 
-_DIRECT_TERMS, _SPARE_TERMS, _SPARE_RATE = 16, 2, 0.5  # Tuned.
+_DIRECT_TERMS, _SPARE_TERMS, _SPARE_RATE, _SPARE_SIZE = 16, 2, 0.5, 2**16  # Tuned.
 _DOUBLINGS = sorted({0, *(round(1.35**k) for k in range(24))})
 """The exponents of 2 that are tried for L: 0, 1, 2, 3, 4, 6, 8, 11, and so on to 995."""
 
@@ -140,16 +140,16 @@ def _at_end(series: Matrix, side: int, errors: Matrix, real: bool) -> Matrix:
     return each(lambda entry, error: widened(model([entry(side)], real), error), series, errors)
 
 
-def _rough_rate(bounds: Bounds, doublings: int) -> float:
-    """About the rate for λ within 2^doublings radii."""
-    g, b, c = (fixed + 2**doublings * varying for fixed, varying in zip(*bounds, strict=True))
-    return float(g) + math.sqrt(float(b * c))
-
-
 def _spare_doublings(far: Bounds) -> int:
     """How often the disc of λ could double before the solutions grew much faster."""
-    most = _rough_rate(far, 0) + _SPARE_RATE
-    return max(takewhile(lambda k: _rough_rate(far, k) <= most, _DOUBLINGS))
+    own = far.within()
+
+    def is_spare(doublings: int) -> bool:
+        wider = far.within(2**doublings)
+        # Where b is zero the rate does not feel c, but the remainder does.
+        return wider.rate < own.rate + _SPARE_RATE and sum(wider) < _SPARE_SIZE * (1 + sum(own))
+
+    return max(takewhile(is_spare, _DOUBLINGS))
 
 
 def _orders(near: Bounds, bits: int) -> tuple[int, Matrix]:
@@ -157,7 +157,8 @@ def _orders(near: Bounds, bits: int) -> tuple[int, Matrix]:
     own = float(near.fixed.rate)
 
     def needed(doublings: int) -> float:
-        return (bits + (own + _rough_rate(near, doublings)) / math.log(2)) / doublings
+        rate = own + float(near.within(2**doublings).rate)
+        return (bits + rate / math.log(2)) / doublings
 
     doublings = min(_DOUBLINGS[1:], key=needed)
     orders = math.ceil(needed(doublings)) + 1
