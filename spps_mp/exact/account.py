@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import sympy
 
-from .functions import Formula
+from ..expressions.symbolic import Formula
 
 Line = Mapping[Formula, Formula]
 """Equations shown side by side, each as left side: right side."""

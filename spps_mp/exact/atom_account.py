@@ -3,12 +3,12 @@
 import sympy
 
 from ..expressions.expression import Expr, exact
+from ..expressions.symbolic import Formula
 from ..problems.atom import AtomProblem
 from . import coulomb
 from .account import Account, Paragraph, constants_step, one_a_line
 from .bessel import lam
 from .coulomb import Pair, eta, kappa, mu, nu, tau, x, xi
-from .functions import Formula
 from .reduction import root_of
 from .shapes import inner_potential
 from .symbolic import numbers

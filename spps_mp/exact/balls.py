@@ -7,8 +7,9 @@ from functools import cache, reduce
 import sympy
 from flint import acb, arb, ctx, fmpq
 
+from ..expressions.symbolic import Formula
 from ..support.number_types import Ball
-from .functions import Confluent, Formula, Hyp0F1, KummerM, TricomiU
+from .functions import Confluent, Hyp0F1, KummerM, TricomiU
 
 Values = Mapping[str, Ball]
 """Enclosures of symbols, by name."""

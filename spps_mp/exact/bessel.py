@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import sympy
 
-from .functions import Confluent, Formula, Hyp0F1, KummerM
+from ..expressions.symbolic import Formula
+from .functions import Confluent, Hyp0F1, KummerM
 from .reduction import Squares, reduce_to_kummer, require_zero, root_of, sigma, substituted
 
 x, a = sympy.symbols("x a", positive=True)

@@ -5,10 +5,11 @@ from typing import NamedTuple
 import sympy
 
 from ..expressions.evaluation import sign
+from ..expressions.symbolic import Formula
 from . import bessel
 from .account import Account, Paragraph, constants_step
 from .bessel import a, alpha1, alpha2, lam, x
-from .functions import Confluent, Formula, KummerM, WhittakerM
+from .functions import Confluent, KummerM, WhittakerM
 from .reduction import root_of, sigma
 from .shapes import FamilyMember
 from .symbolic import numbers

@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 import sympy
 
-from .functions import Formula, TricomiU
+from ..expressions.symbolic import Formula
+from .functions import TricomiU
 from .reduction import Operator, Squares, numerator, reduce_to_kummer, require_zero, root_of, sigma
 
 x, rho, xi, mu, nu = sympy.symbols("x rho xi mu nu", positive=True)

@@ -6,12 +6,12 @@ from pathlib import Path
 import sympy
 
 from ..errors import NotReachedError
+from ..expressions.symbolic import Formula
 from ..problems.atom import AtomProblem
 from ..problems.base import Problem
 from ..problems.files import as_problem
 from . import atom_account, bessel, bessel_account
 from .account import Account, as_latex, as_text
-from .functions import Formula
 from .shapes import COULOMB_OUTSIDE, bessel_shape, kappa_of
 
 _NO_CLOSED_FORM = """No closed form is known for this {kind} problem. The known ones are:

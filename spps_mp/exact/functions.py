@@ -3,14 +3,13 @@
 The derivatives and contiguous relations below are all that a residual check takes on trust.
 """
 
-from typing import Any, ClassVar, TypeAlias
+from typing import Any, ClassVar
 
 import mpmath
 import sympy
 from sympy.core.function import ArgumentIndexError
 
-Formula: TypeAlias = Any
-"""A sympy expression."""
+from ..expressions.symbolic import Formula
 
 
 class Confluent(sympy.Function):  # type: ignore[misc]

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import sympy
 
 from ..errors import NotReachedError
-from .functions import Confluent, Formula
+from ..expressions.symbolic import Formula
+from .functions import Confluent
 
 Operator = Callable[[Formula], Formula]
 """The left side of a linear equation whose right side is zero."""

@@ -124,6 +124,3 @@ def kappa_of(problem: AtomProblem) -> int:
     if problem.kappa is None:
         raise InputError("The atom has no kappa: set it, as with --set kappa=-1.")
     return problem.kappa
-
-
-Shape = FamilyMember

@@ -1,34 +1,13 @@
-"""A problem's constants as sympy objects, built node by node: no text is ever parsed here."""
+"""A problem's constants as sympy objects, where they are short enough to write out."""
 
 from collections.abc import Mapping
 
-import sympy
-
 from ..expressions.evaluation import approximate
-from ..expressions.expression import Call, Expr, Number, Power, Product, Special, Sum, Symbol
-from .functions import Formula
+from ..expressions.expression import Call, Expr, Number, Power, Special
+from ..expressions.symbolic import Formula, to_sympy
 
 # sympy works out rational powers in full, so a constant longer than this keeps its name.
 _MOST_BITS = 1000
-
-
-def to_sympy(expr: Expr) -> Formula:
-    """A constant expression, exactly."""
-    parts = [to_sympy(child) for child in expr.children]
-    match expr:
-        case Number(value):
-            return sympy.Rational(value.numerator, value.denominator)
-        case Symbol(name):
-            return {"pi": sympy.pi, "I": sympy.I}[name]
-        case Sum():
-            return sympy.Add(*parts)
-        case Product():
-            return sympy.Mul(*parts)
-        case Power():
-            return sympy.Pow(*parts)
-        case Call(name, _):
-            return getattr(sympy, "Abs" if name == "abs" else name)(*parts)
-    raise TypeError(expr)
 
 
 def _bits(expr: Expr) -> float:

@@ -9,7 +9,7 @@ from click.testing import CliRunner
 from spps_mp import AtomProblem, BesselProblem, InputError, NotReachedError, load
 from spps_mp.cli.main import main
 from spps_mp.exact.derivation import derive
-from spps_mp.exact.symbolic import to_sympy
+from spps_mp.expressions.symbolic import to_sympy
 from spps_mp.expressions.values import read_constant
 
 

@@ -12,10 +12,12 @@ from flint import arb
 
 from ...expressions.enclosures import algebra
 from ...expressions.enclosures.analytic import NotAnalytic
-from ...expressions.enclosures.asymptotics import Tail, growth, tails
+from ...expressions.enclosures.asymptotics import tails
 from ...expressions.enclosures.charts import Chart
 from ...expressions.enclosures.intervals import Interval, values
+from ...expressions.enclosures.orders import growth
 from ...expressions.enclosures.signs import advance
+from ...expressions.enclosures.tails import Tail
 from ...expressions.expression import ONE, ZERO, Expr, X, exact
 from ...support.number_types import Ball
 from ...support.precision import to_fraction, to_mpmath, working_precision
@@ -286,6 +288,3 @@ class Barrier:
             if sector and (start := sector.tail_start(claim, is_strict)) is not None:
                 return sector, start
         return None
-
-
-Span = LambdaRange

@@ -90,6 +90,3 @@ def _direction(alpha1: Expr, alpha2: Expr, side: int) -> tuple[Expr, Expr]:
     if constant(alpha1).contains(0):
         raise no_proof("neither boundary coefficient can be told from zero", "Simplify them.")
     return (ZERO if algebra.vanishes(alpha2) else -side * alpha2 / alpha1), exact(side)
-
-
-End = ProvedEnd

@@ -1,14 +1,16 @@
 """Expressions near x = 0, as t^order · g(t) with x = t^m and g analytic on a disc |t| ≤ radius."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, reduce
+from functools import reduce
 
 from flint import acb_series, arb, ctx
 
 from ...expressions.enclosures import algebra
 from ...expressions.enclosures.analytic import NotAnalytic, Series, apply, box, raised
 from ...expressions.evaluation import constant
-from ...expressions.expression import Call, Expr, Power, Product, Sum, X, rational
+from ...expressions.expression import Expr, rational
+from ...expressions.interpreter import Interpreter
 from ...support.number_types import Ball
 from ...support.undecided import Undecided
 
@@ -73,8 +75,8 @@ class Puiseux:
 
     def regular(self, expr: Expr, radius: Ball, length: int) -> tuple[Series, Ball]:
         """For an expression bounded at 0: `length` coefficients in t, and its range on the disc."""
-        reader = _GermReader(self, radius, length)
-        germ = reader.bounded(reader.read(expr))
+        reader = _Germs(self, radius, length)
+        germ = reader.bounded(reader(expr))
         if germ.series.prec < length:
             raise _NeedsTerms
         return germ.series, germ.wide[0]
@@ -108,11 +110,11 @@ def _product(left: Germ, right: Germ) -> Germ:
     return Germ(left.order + right.order, left.series * right.series, left.wide * right.wide)
 
 
-class _GermReader:
+class _Germs(Interpreter[Germ]):
     def __init__(self, expansion: Puiseux, radius: Ball, length: int) -> None:
+        super().__init__()
         self._root, self._radius = expansion.root, radius
         self._length, self._wide_length = length + expansion.spare - 1, expansion.spare
-        self.read = cache(self._read)
         ctx.cap = self._length
 
     def _monomial(self, factor: Ball, order: int) -> Germ:
@@ -140,43 +142,37 @@ class _GermReader:
             raise NoGerm("a part that cannot be shown to stay bounded as x tends to 0")
         return self._lowered(germ, 0)
 
-    def _read(self, expr: Expr) -> Germ:
-        if expr.is_constant:
-            return self._monomial(constant(expr), 0)
-        match expr:
-            case Sum(terms):
-                return self._sum([self.read(term) for term in terms])
-            case Product():
-                return reduce(_product, map(self.read, algebra.operands(expr)))
-            case Power(base, exponent) if exponent.is_constant:
-                return self._power(self.read(base), exponent)
-            case Power(base, exponent):
-                return self.read(Call("exp", exponent * Call("log", base)))
-            case Call(name, argument):
-                return self._call(name, argument)
-        if expr != X:
-            raise NoGerm("pieces")
+    def constant(self, expr: Expr) -> Germ:
+        return self._monomial(constant(expr), 0)
+
+    def variable(self) -> Germ:
         return self._monomial(arb(1), self._root)
 
-    def _sum(self, terms: list[Germ]) -> Germ:
-        order = min(term.order for term in terms)
-        first, *rest = (self._lowered(term, order) for term in terms)
+    def other(self, node: Expr) -> Germ:
+        raise NoGerm("pieces")
+
+    def product(self, factors: Sequence[Expr]) -> Germ:
+        return reduce(_product, map(self, factors))
+
+    def sum(self, terms: Sequence[Expr]) -> Germ:
+        order = min(self(term).order for term in terms)
+        first, *rest = (self._lowered(self(term), order) for term in terms)
         series = sum((term.series for term in rest), first.series)
         return Germ(order, series, sum((term.wide for term in rest), first.wide))
 
-    def _power(self, base: Germ, exponent: Expr) -> Germ:
-        fraction = rational(exponent)
+    def power(self, base: Expr, exponent: Expr) -> Germ:
+        germ, fraction = self(base), rational(exponent)
         if fraction is None or fraction < 0 or fraction.denominator != 1:
-            base = _stripped(base)
-        if base.order and fraction is None:
+            germ = _stripped(germ)
+        if germ.order and fraction is None:
             raise NoGerm("a power of x that is not written as a rational number")
-        order = base.order * (fraction or 0)
+        order = germ.order * (fraction or 0)
         if order.denominator != 1:
             raise _NeedsRoot(order.denominator)
-        return Germ(int(order), raised(base.series, exponent), raised(base.wide, exponent))
+        return Germ(int(order), raised(germ.series, exponent), raised(germ.wide, exponent))
 
-    def _call(self, name: str, argument: Expr) -> Germ:
-        germ = self.read(argument)
+    def call(self, name: str, argument: Expr) -> Germ:
+        germ = self(argument)
         if name == "abs":
             if not algebra.is_real(argument):
                 raise NoGerm("abs() of a complex function")

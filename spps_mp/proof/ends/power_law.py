@@ -11,8 +11,8 @@ from flint import acb, arb
 
 from ...expressions.enclosures import algebra
 from ...expressions.enclosures.analytic import NotAnalytic
-from ...expressions.enclosures.asymptotics import POWER
 from ...expressions.enclosures.charts import Chart, by_powers
+from ...expressions.enclosures.orders import POWER
 from ...expressions.evaluation import constant, sign
 from ...expressions.expression import ONE, ZERO, Expr, X
 from ...support.number_types import Ball

@@ -10,16 +10,10 @@ from flint import acb, arb
 
 from ...expressions.enclosures import algebra
 from ...expressions.enclosures.analytic import NotAnalytic
-from ...expressions.enclosures.asymptotics import (
-    POWER,
-    UNIT,
-    Order,
-    Tail,
-    growth,
-    power_of_t,
-    tails,
-)
+from ...expressions.enclosures.asymptotics import tails
 from ...expressions.enclosures.charts import Chart
+from ...expressions.enclosures.orders import POWER, UNIT, Order, Rank, growth, power_of_t
+from ...expressions.enclosures.tails import Tail
 from ...expressions.evaluation import approximate
 from ...expressions.expression import Call, Expr, exact
 from ...support.number_types import Ball
@@ -108,7 +102,7 @@ class VolterraBound:
         return (g + b.max(c)) * (1 / epsilon + spread / epsilon**2)
 
 
-def _top_rank(order: Order) -> int:
+def _top_rank(order: Order) -> Rank:
     return max(rank for rank, _ in order)
 
 

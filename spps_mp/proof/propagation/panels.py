@@ -212,6 +212,3 @@ def _far_reaching(panel: BoundedPanel, disc: Disc) -> BoundedPanel:
             break
         panel = wider
     return panel
-
-
-Panel = BoundedPanel
