@@ -79,6 +79,16 @@ PARTS = {
         Work("`certify` of B", "certify oscillator --count 100", (3, "B:")),
         Work("`certify` of F", "certify fermi --n-max 4", (10, "F:"), runs=1),
     ],
+    "functions": [
+        Work("W: the double well (x² − 25)², ground state", "solve double-well --count 1"),
+        Work("One point of its eigenfunction", "eigenfunction double-well --at 5", (3, "W:")),
+        Work("X: a box, eigenvalue 10⁶", "solve box --start 1000000 --count 1"),
+        Work(
+            "One point of that eigenfunction",
+            "eigenfunction box --index 1000000 --at 1",
+            (3, "X:"),
+        ),
+    ],
     "paper": [
         Work(
             "`--method paper`, adaptive shifts, as B",
@@ -165,7 +175,7 @@ def measure(work: Work, folder: Path, unit: float, medians: dict[str, float]) ->
     runs = [once(["-m", "spps_mp", *arguments]) for _ in range(work.runs)]
     times, table, rival = sorted(run.seconds for run in runs), json.loads(runs[0].output), ""
     seconds = medians[work.title] = median(times)
-    if name not in ("sphere", "fermi", "muonic-lead"):
+    if name in workloads.CLOSED_FORMS:
         exact = checked(name, table)
         rival = (
             pyslise(name, table["eigenvalues"], exact)
@@ -210,9 +220,7 @@ def throughput(folder: Path, unit: float) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--skip", choices=["others", "paper", "rivals", "table"], action="append", default=[]
-    )
+    parser.add_argument("--skip", choices=[*PARTS, "rivals", "table"], action="append", default=[])
     skipped = parser.parse_args().skip
     # As an installation does; otherwise each process might compile the sources anew.
     compileall.compile_dir(Path(spps_mp.__file__).parent, quiet=1)

@@ -16,6 +16,9 @@ a = "sqrt(1 + 2*pi) - 1"
 q = "(1 + x)/(x + x^2/2) - 1/x + 1/(2 + 2*x)"
 r22 = "(1 + x)^2"
 """
+DOUBLE_WELL = 'kind = "sturm-liouville"\ninterval = ["-inf", "inf"]\nq = "(x^2 - 25)^2"\n'
+BOX = 'kind = "sturm-liouville"\ninterval = [0, "pi"]\n'
+CLOSED_FORMS = ("oscillator", "boyd", "dirac", "box", "coulomb", "poschl-teller")
 POTENTIALS = {"coulomb": "-2/y", "poschl-teller": "-56/cosh(y)**2"}
 _VARIABLE = "x + x**2*exp(-x)*sin(2*x)/(5 + 5*x**2) + log(1 + x**2)*exp(-x/2)*cos(x)/(7 + x)"
 
@@ -32,7 +35,7 @@ def liouville(name: str) -> tuple[str, str]:
 
 
 def files() -> dict[str, str]:
-    texts = {"dirac": DIRAC, "muonic-lead": MUONIC_LEAD}
+    texts = {"dirac": DIRAC, "muonic-lead": MUONIC_LEAD, "double-well": DOUBLE_WELL, "box": BOX}
     texts |= {nucleus: URANIUM.format(nucleus) for nucleus in ("sphere", "fermi")}
     for name in POTENTIALS:
         q, r = liouville(name)
@@ -54,6 +57,7 @@ def exact(name: str, index: int, near: str, digits: int):
     with ctx.workprec(8 * digits + 200 + 5 * index * (name == "oscillator")):
         if name not in ("oscillator", "boyd"):
             levels = {"coulomb": -arb(1) / index**2, "poschl-teller": -(arb(8 - 2 * index) ** 2)}
+            levels["box"] = arb(index) ** 2
             return levels.get(name, arb(near).floor() + (arb(near) - arb(near).floor() > 0.5))
         lam = arb(near).mid()
         step = (lam * arb(10) ** -digits).mid()
