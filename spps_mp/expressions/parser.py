@@ -1,6 +1,7 @@
 """Text to expression. Python's grammar reads the text; only a whitelist of it is understood."""
 
 import ast
+import math
 import re
 import warnings
 from collections.abc import Callable, Mapping, Sequence
@@ -76,6 +77,7 @@ _DECIMAL = re.compile(r"(\d[\d_]*\.?[\d_]*|\.\d[\d_]*)([eE][-+]?\d+)?")
 _NUMBER = r"(?<![\w.])(?>[\d.]+(?:[eE][-+]?\d+)?)"
 _NO_OPERATOR = re.compile(rf"({_NUMBER}|\)|(?<!\w)\w+(?= )) ?([^\W_][\w.]*)")
 """Two operands side by side, as in 2x, (a)b and sin x."""
+_LARGEST_LOG = math.log(10) * (limits.MAX_DECIMAL_EXPONENT + 1)
 _TOO_DEEP = f"It is past the limit of {limits.MAX_NESTING} levels of nesting."
 _TOO_EXTREME = (
     f"A constant is past the limit: its size must lie between 1e-{limits.MAX_DECIMAL_EXPONENT} "
@@ -158,7 +160,7 @@ def _checked(expr: Expr) -> Expr:
             value = value_of(expr)
             if not value.is_finite():
                 raise InputError(f"A constant has no finite value. {_TOO_EXTREME}")
-            if not value.is_zero() and abs(log_size(value)) > 2.303 * limits.MAX_DECIMAL_EXPONENT:
+            if not value.is_zero() and abs(log_size(value)) > _LARGEST_LOG:
                 raise InputError(_TOO_EXTREME)
     return expr
 

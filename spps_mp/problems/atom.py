@@ -15,7 +15,7 @@ from ..expressions.evaluation import approximate, sign, value_of
 from ..expressions.expression import ONE, ZERO, Expr, I, X, exact, on_branch, rational, sqrt
 from ..expressions.values import as_text, read_positive
 from ..support.precision import bits_for, working_precision
-from .base import Override, Problem
+from .base import Override, Problem, hint_if_parameter
 from .ends import dirac_equation, dirac_matrix, limit
 from .kinds import particle_system
 from .parameters import implied_in, table_of
@@ -122,8 +122,8 @@ class AtomProblem(Problem):
             if "nuclear_mass" not in given:
                 given["nuclear_mass"] = isotope.nuclear_mass()
         if "Z" not in given:
-            is_below = " The one under [parameters] is used by a formula: write the key above."
-            raise InputError(f"An atom needs the key 'Z', or 'isotope'.{is_below * ('Z' in table)}")
+            hint = hint_if_parameter("Z", given)
+            raise InputError(f"An atom needs the key 'Z', or 'isotope'.{hint}")
 
     def _fill_in_nucleus(self) -> None:
         given = self._given
@@ -169,10 +169,10 @@ class AtomProblem(Problem):
         if text == "inf":
             return mass
         number = _IN_DALTONS.sub("", text) if isinstance(text, str) else text
-        for name in sorted(implied_in(number, self._given) & {"electron", "muon", "tau", "mass"}):
+        if masses := implied_in(number, self._given) & {"electron", "muon", "tau", "mass"}:
             raise InputError(
-                f"nuclear_mass is in u, but {name} is in electron masses. Give a number in u: one "
-                f"electron mass is {self._filled['electron_mass_u']} u."
+                f"nuclear_mass is in u, but {min(masses)} is in electron masses. Give a number in "
+                f"u: one electron mass is {self._filled['electron_mass_u']} u."
             )
         nuclear = read_positive("nuclear_mass", number, self._names)
         nuclear /= self._constant("electron_mass_u")
@@ -239,8 +239,9 @@ class AtomProblem(Problem):
             d = self._read_diffuseness()
             return nuclei.fermi_radius(size, d) if key == "rms" else size, d
         if self.nucleus != "gaussian":
-            is_rms = (self.nucleus, key) == ("sphere", "rms")
-            self.radius = size = size * sqrt(Fraction(5, 3)) if is_rms else size
+            if self.nucleus == "sphere" and key == "rms":
+                size *= sqrt(Fraction(5, 3))
+            self.radius = size
         return (size,)
 
     def _read_diffuseness(self) -> Expr:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, Self
@@ -29,17 +29,23 @@ from ..expressions.values import (
     rounding_note,
 )
 from ..support import limits
+from ..support.number_types import Midpoint
 from ..support.precision import sparing_mpmath, working_precision
 from . import parameters
 from .ends import DIRICHLET
 from .system import DiracSystem, Equation
 
 PYTHON_FUNCTION = "<Python function>"
+SHORTEST, LONGEST = 1e-30, 1e30
+"""The limits on the length of a finite interval."""
 _INFINITE = ("inf", "infinity", "oo", "∞")
 _GOLDEN = 0.6180339887498949
 """Its multiples spread evenly, and avoid simple fractions."""
 # Tuned: where a Python function is tried for rounding. An infinite end is cut to this length.
 _PROBES, _PROBED_LENGTH = 16, 4.0
+# Tuned: where a coefficient is sampled, to estimate whether it is real or positive.
+_EVEN_SAMPLES, _CROWDED_SAMPLES, _SAMPLED_LENGTH = 128, 80, 2**20
+_BESIDE_A_CUT, _SAMPLED_BITS = 2.0**-40, 20
 _LISTS = ("boundary", "breaks", "interval", "left", "right")
 
 
@@ -57,6 +63,13 @@ def _stored(key: str, value: Any) -> Any:
         return as_text(value)
 
 
+def hint_if_parameter(key: str, keys: Mapping[str, Any]) -> str:
+    """What to add when a key is missing that stands under [parameters]."""
+    if key not in parameters.table_of(keys):
+        return ""
+    return " The one under [parameters] is used by a formula: write the key above."
+
+
 def _briefly(keys: Mapping[str, Any]) -> dict[str, Any]:
     """For a reader, a table is described and not listed."""
     tables = {
@@ -64,6 +77,26 @@ def _briefly(keys: Mapping[str, Any]) -> dict[str, Any]:
         for name, each in (keys.get("tables") or {}).items()
     }
     return {**keys, "tables": tables} if tables else dict(keys)
+
+
+def _sample_points(interval: Interval, cuts: Sequence[Expr]) -> list[Midpoint]:
+    """Evenly spread, crowded towards the ends and towards 0, and on both sides of each cut."""
+    low, high = (None if end is None else value_of(end).real for end in interval)
+    if low is None:
+        low = (arb(0) if high is None else high) - _SAMPLED_LENGTH
+    if high is None:
+        high = max(low, arb(0)) + _SAMPLED_LENGTH
+    length = high - low
+    points = [low + length * ((k + _GOLDEN) / _EVEN_SAMPLES) for k in range(_EVEN_SAMPLES)]
+    for centre in (low, high, arb(0)):
+        for k in range(1, _CROWDED_SAMPLES):
+            offset = length * _GOLDEN**k
+            points += [centre - offset, centre + offset]
+    for cut in cuts:
+        centre = value_of(cut).real
+        offset = (abs(centre) + 1 / _SAMPLED_LENGTH) * _BESIDE_A_CUT
+        points += [centre - offset, centre + offset]
+    return [x.mid() for x in points if low < x < high]
 
 
 class Override(NamedTuple):
@@ -179,11 +212,10 @@ class Problem(ABC):
             if key not in known:
                 raise unknown(f"key of a {cls.kind} problem", key, known)
         strays = parameters.stray_keys(keys, known)
-        for key in (key for key, required in known.items() if required and key not in strays):
-            if keys.get(key) is None:
-                is_below = key in parameters.table_of(keys)
-                hint = " The one under [parameters] is used by a formula: write the key above."
-                raise InputError(f"A {cls.kind} problem needs the key {key!r}.{hint * is_below}")
+        for key, is_required in known.items():
+            if is_required and key not in strays and keys.get(key) is None:
+                hint = hint_if_parameter(key, keys)
+                raise InputError(f"A {cls.kind} problem needs the key {key!r}.{hint}")
         problem = cls.__new__(cls, **keys)
         cls.__init__(problem, **{**keys, **strays})
         return problem
@@ -356,18 +388,8 @@ class Problem(ABC):
                 return [value_of(expr)]
         edges = [e for node in expr.walk() if isinstance(node, Piecewise) for e in node.edges]
         with working_precision(64):
-            low, high = (None if end is None else value_of(end).real for end in self.interval)
-            if low is None:
-                low = (arb(0) if high is None else high) - 2**20
-            high = max(low, arb(0)) + 2**20 if high is None else high
-            points = [low + (high - low) * ((k + 0.618) / 128) for k in range(128)]
-            offsets = [(high - low) * side * 0.618**k for k in range(1, 80) for side in (-1, 1)]
-            points += [at + offset for at in (low, high, arb(0)) for offset in offsets]
-            for cut in (value_of(edge).real for edge in (*edges, *self.breaks)):
-                points += [cut + (abs(cut) + 2.0**-20) * side * 2.0**-40 for side in (-1, 1)]
-            (values,) = Samplers([expr], is_scaled=True)(
-                [x.mid() for x in points if low < x < high], 20
-            )
+            points = _sample_points(self.interval, [*edges, *self.breaks])
+            (values,) = Samplers([expr], is_scaled=True)(points, _SAMPLED_BITS)
             return [value for value in values if value.is_finite()]
 
     def _coefficient(self, key: str) -> Expr:
@@ -422,8 +444,9 @@ class Problem(ABC):
 
     def _read_interval(self) -> None:
         """Read a, boundary and breaks."""
-        self.a = self._read_end("a", self._required("a"), 1) and self._positive("a")
-        if self.a is not None and not 1e-30 <= approximate(self.a).real <= 1e30:
+        is_infinite = self._read_end("a", self._required("a"), 1) is None
+        self.a = None if is_infinite else self._positive("a")
+        if self.a is not None and not SHORTEST <= approximate(self.a).real <= LONGEST:
             raise InputError(f"a = {self._given['a']} is past the limit: 1e-30 to 1e30. Rescale x.")
         self.interval, self.boundary = (ZERO, self.a), self._read_pair("boundary")
         alpha2 = self.boundary[1]

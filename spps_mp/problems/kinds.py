@@ -8,7 +8,7 @@ from ..atoms.constants import CODATA
 from ..errors import InputError
 from ..expressions.evaluation import approximate, sign
 from ..expressions.expression import ONE, ZERO, Expr, X
-from .base import Problem
+from .base import LONGEST, SHORTEST, Problem
 from .ends import dirac_equation, scalar_equation
 from .origin import coulomb_strength, require_weaker_than
 from .system import DiracSystem, Equation
@@ -144,8 +144,8 @@ class SturmLiouvilleProblem(ScalarProblem):
         low, high = self._read_end("interval", pair[0], -1), self._read_end("interval", pair[1], 1)
         if low and high and sign(high - low) != 1:
             raise InputError(f"interval = {pair} is empty: its left end must be below its right.")
-        is_short = low and high and approximate(high - low).real < 1e-30
-        if is_short or any(end and abs(approximate(end)) > 1e30 for end in (low, high)):
+        is_short = low and high and approximate(high - low).real < SHORTEST
+        if is_short or any(end and abs(approximate(end)) > LONGEST for end in (low, high)):
             raise InputError(f"interval = {pair} is past the limit: 1e-30 to 1e30. Rescale x.")
         self.interval, self.a = (low, high), high
         self.left, self.boundary = self._read_pair("left"), self._read_pair("right")
