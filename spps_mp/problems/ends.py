@@ -1,116 +1,132 @@
-"""What the equation is like at each end. These are numerical estimates."""
+"""What the equation is like at each end: exactly for formulas, and else as an estimate."""
 
 import cmath
-import math
 from collections.abc import Callable
 from fractions import Fraction
-from functools import lru_cache
-
-from flint import arb
 
 from ..errors import InputError
-from ..expressions.evaluation import Sampler, evaluator, sign
-from ..expressions.expression import ONE, ZERO, Expr, X, is_opaque, on_branch, substituted
+from ..expressions.evaluation import UndecidedConstantError, approximate, sign
+from ..expressions.expression import ONE, ZERO, Expr, X
 from ..expressions.parser import Interval
-from ..support.precision import Ball, log_size, working_precision
+from .behaviour import Behaviour, behaviour, local
 from .system import DiracSystem, End, Equation, Traceless
 
-# Powers are read off at x = 2^-depth and its square, where a logarithm shifts them by 1/depth.
-_DEEP, _SHALLOW = 2**24, 2**9
-_SETTLED = 1e-9
-"""A function has a limit if its values at those two points agree to this."""
 DIRICHLET = (ONE, ZERO)
-
-
-@lru_cache(maxsize=64)
-def _near_zero(expr: Expr) -> tuple[list[Ball], int]:
-    """The values at 2^-depth and at its square, and the depth."""
-    if not is_opaque(expr):
-        with working_precision(128):
-            values = [evaluator(expr)(arb((1, -k))) for k in (_DEEP, 2 * _DEEP)]
-        if all(value.rel_accuracy_bits() > 60 for value in values):
-            return values, _DEEP
-    with working_precision(128 if not is_opaque(expr) else 8 * _SHALLOW):
-        return [Sampler(expr)(arb((1, -k)), 60) for k in (_SHALLOW, 2 * _SHALLOW)], _SHALLOW
+_CRITICAL = 1e-12
+"""An estimated γ² below this is taken for 0."""
 
 
 def leading_power(expr: Expr) -> tuple[float, float]:
-    """The α of |expr| ~ x^α as x tends to 0, and how far a few logarithms could have moved it."""
-    values, depth = _near_zero(expr)
-    with working_precision(64):
-        if not all(value.is_finite() for value in values):
-            return -math.inf, 0.0
-        if any(value.is_zero() for value in values):
-            return math.inf, 0.0
-        return log_size(values[0] / values[1]) / (depth * math.log(2)), 5 / depth
-
-
-def _vanishes(expr: Expr) -> bool:
-    """Whether it falls like some power of x."""
-    alpha, doubt = leading_power(expr)
-    return alpha > doubt
+    """The α of |expr| ~ x^α as x tends to 0, and how far off it may be."""
+    found = behaviour(expr)
+    return found.power, found.doubt
 
 
 def limit(expr: Expr) -> complex | None:
     """The limit as x tends to 0, if there is a finite one."""
-    if _vanishes(expr):
-        return 0
-    with working_precision(64):
-        near, nearer = map(complex, _near_zero(expr)[0])
-    return nearer if abs(near - nearer) < _SETTLED * (1 + abs(nearer)) else None
+    value = behaviour(expr).limit
+    return None if value is None else approximate(value)
 
 
-def _scaled(side: int, at: Expr | None) -> Callable[[Expr], Expr]:
-    """To an entry of the equation in ln x, where x is now the distance from the end, or 1/|x|."""
-
-    def scaled(entry: Expr) -> Expr:
-        outermost = on_branch(entry, lambda node: 0 if side < 0 else len(node.edges))
-        if at is None:
-            return substituted(outermost, side / X) / X
-        return substituted(outermost, at - side * X) * X
-
-    return scaled
+def in_logarithm(matrix: Traceless, at: Expr | None, side: int) -> Traceless:
+    """The matrix of the equation in ln t, with t for x: the distance from the end, or 1/|x|."""
+    speed = -side / X if at is None else -side * X
+    return Traceless(*(speed * local(entry, at, side) for entry in matrix))
 
 
-def _gamma_squared(A: Traceless, W: Traceless, is_scalar: bool) -> complex | None:
-    """From the limit of the equation in ln x; None if it has none that is free of λ."""
+Reader = Callable[[Expr], Behaviour]
+
+
+def _limits(A: Traceless, W: Traceless, is_scalar: bool, read: Reader) -> list[Behaviour] | None:
+    """g and the factors of bc, if the equation in ln t has a limit that is free of λ."""
     if is_scalar:
+        if not read(A.b * W.c).vanishes or (exponent := read(A.b).exponent) is None:
+            return None
         # The powers of u and of pu' differ by that of b, and γ is measured from their mean.
-        power = leading_power(A.b)[0]
-        is_power = abs(power) < 1e4 and limit(substituted(A.b, 2 * X) / A.b) is not None
-        product = limit(A.b * A.c) if is_power and _vanishes(A.b * W.c) else None
-        return None if product is None else power**2 / 4 + product
-    if not all(map(_vanishes, W)):
+        parts = [read(exponent / 2), read(A.b * A.c)]
+    elif all(read(entry).vanishes for entry in W):
+        parts = list(map(read, A))
+    else:
         return None
-    g, b, c = map(limit, A)
-    return None if g is None or b is None or c is None else g * g + b * c
+    # Levinson's theorem needs an integrable approach.
+    return parts if all(part.is_approach_integrable for part in parts) else None
 
 
-def _end(
-    A: Traceless, W: Traceless, is_scalar: bool, side: int, at: Expr | None, pair: tuple[Expr, Expr]
-) -> End:
-    A, W = (Traceless(*map(_scaled(side, at), matrix)) for matrix in (A, W))
-    if at is not None and all(map(_vanishes, (*A, *W))):
-        return End(side, at, "regular", pair)
-    name = "left" if side < 0 else "right"
-    # The principal solution is the limit of u = 0 on shorter intervals, so that may be said.
-    if sign(pair[1]) != 0:
-        raise InputError(
-            f"The {name} end is {'infinite' if at is None else 'singular'}, so it takes no "
-            "boundary condition: remove it. The principal solution is used there."
-        )
-    square = _gamma_squared(A, W, is_scalar)
-    if square is None:
-        return End(side, at, "barrier")
-    if abs(square.imag) < 1e-14 and square.real < 1e-14:
-        if square.real < -1e-14 or not is_scalar:
-            raise InputError(
-                f"The equation is too singular at its {name} end: no solution is regular there, "
-                "as all of them oscillate without end, and so there is no lowest eigenvalue. "
-                "Weaken the attraction, or give it a finite core."
+def _gamma_squared(parts: list[Behaviour], is_estimate: bool) -> tuple[complex, int | None]:
+    """Its value, and its sign if it is real."""
+    g, product, *others = (part.limit or ZERO for part in parts)
+    for other in others:
+        product *= other
+    square = approximate(g * g + product)
+    if not is_estimate:
+        return square, sign(g * g + product)
+    if abs(square) < _CRITICAL:
+        return 0, 0
+    return square, None if abs(square.imag) > _CRITICAL else 1 if square.real > 0 else -1
+
+
+class _EndReader:
+    """Reads one end, and remembers whether anything had to be sampled."""
+
+    def __init__(self, at: Expr | None, side: int) -> None:
+        self._at, self._side = at, side
+        self._name = "left" if side < 0 else "right"
+        self._is_estimate = False
+
+    def _read(self, expr: Expr) -> Behaviour:
+        found = behaviour(expr)
+        self._is_estimate |= found.is_estimate
+        return found
+
+    def _refusal(self, finding: str, remedy: str) -> InputError:
+        basis = " This is an estimate, from samples near that end." if self._is_estimate else ""
+        return InputError(f"{finding}{basis} {remedy}")
+
+    def end(self, A: Traceless, W: Traceless, is_scalar: bool, pair: tuple[Expr, Expr]) -> End:
+        at, side = self._at, self._side
+        A, W = in_logarithm(A, at, side), in_logarithm(W, at, side)
+        if at is not None and all(self._read(entry).vanishes for entry in (*A, *W)):
+            return End(side, at, "regular", pair)
+        # The principal solution is the limit of u = 0 on shorter intervals, so that may be said.
+        if sign(pair[1]) != 0:
+            raise self._takes_no_condition([*A, *W])
+        parts = _limits(A, W, is_scalar, self._read)
+        if parts is None:
+            return End(side, at, "barrier")
+        try:
+            square, side_of_zero = _gamma_squared(parts, self._is_estimate)
+        except UndecidedConstantError:
+            self._is_estimate = True
+            square, side_of_zero = _gamma_squared(parts, True)
+        if side_of_zero == -1:
+            raise self._refusal(
+                f"The equation is too singular at its {self._name} end: no solution is regular "
+                "there, as all of them oscillate without end, so there is no lowest eigenvalue.",
+                "Weaken the attraction, or give it a finite core.",
             )
-        square = 0
-    return End(side, at, "power law", gamma=cmath.sqrt(square))
+        if side_of_zero == 0 and not is_scalar:
+            raise self._refusal(
+                f"The equation is critical at its {self._name} end: both solutions have the "
+                "exponent 0, so neither is the regular one.",
+                "Weaken the attraction, or give it a finite core.",
+            )
+        # With γ = 0, a term as weak as 1/ln²t decides whether the solutions oscillate.
+        if side_of_zero == 0 and not all(part.approach > 0 for part in parts):
+            return End(side, at, "barrier")
+        return End(side, at, "power law", gamma=cmath.sqrt(square))
+
+    def _takes_no_condition(self, entries: list[Expr]) -> InputError:
+        remedy = "The principal solution is used there."
+        if self._at is None:
+            cause = "is infinite"
+        elif all(
+            each.limit == ZERO and each.is_approach_integrable for each in map(self._read, entries)
+        ):
+            cause = "counts as singular, as only a logarithm makes the equation integrable there"
+        else:
+            cause = "is singular"
+        finding = f"The {self._name} end {cause}, so it takes no boundary condition: remove it."
+        return self._refusal(finding, remedy)
 
 
 def scalar_equation(
@@ -119,10 +135,16 @@ def scalar_equation(
     """-(pu')' + qu = λru, with α1 u + α2 pu' = 0 at each regular end."""
     A, W = Traceless(ZERO, -1 / p, -q), Traceless(ZERO, ZERO, r)
     first, last = (
-        _end(A, W, True, side, at, (alpha1, -alpha2))
+        end_of(A, W, True, side, at, (alpha1, -alpha2))
         for side, at, (alpha1, alpha2) in zip((-1, 1), interval, (left, right), strict=True)
     )
     return Equation(A, W, first, last, is_scalar=True)
+
+
+def end_of(
+    A: Traceless, W: Traceless, is_scalar: bool, side: int, at: Expr | None, pair: tuple[Expr, Expr]
+) -> End:
+    return _EndReader(at, side).end(A, W, is_scalar, pair)
 
 
 def dirac_matrix(s: DiracSystem) -> Traceless:
@@ -132,7 +154,8 @@ def dirac_matrix(s: DiracSystem) -> Traceless:
 def dirac_equation(s: DiracSystem, floor: Expr | None = None) -> Equation:
     A = dirac_matrix(s)
     W = Traceless(-(s.r12 + s.r21) / 2, -s.r22, s.r11)
-    left, right = _end(A, W, False, -1, ZERO, DIRICHLET), _end(A, W, False, 1, s.a, s.boundary)
+    left = end_of(A, W, False, -1, ZERO, DIRICHLET)
+    right = end_of(A, W, False, 1, s.a, s.boundary)
     if left.type == "regular":
         raise InputError("A 1/x term cancels kappa, so that no solution is the regular one at 0.")
     skew = ZERO if s.r12 == s.r21 else (s.r12 - s.r21) * Fraction(1, 2)

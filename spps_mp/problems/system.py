@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
-from ..expressions.expression import ONE, ZERO, Expr
+from ..expressions.expression import ONE, ZERO, Expr, X
 
 
 class Traceless(NamedTuple):
@@ -16,7 +16,7 @@ class Traceless(NamedTuple):
 
 @dataclass(frozen=True)
 class End:
-    """One end of the interval. All but `side`, `at` and `condition` are numerical estimates."""
+    """One end of the interval. For a Python function, `type` and `gamma` are estimates."""
 
     side: int
     """-1 for the left end and 1 for the right."""
@@ -47,6 +47,8 @@ class Equation:
     """If eigenvalues are numbered upward and some may lie below a certain λ: that λ."""
     bare: "Equation | None" = None
     """The same without a costly term that leaves the limits at both ends as they are."""
+    x: Expr = X
+    """The problem's own x, if the equation is written in another coordinate."""
 
     @property
     def ends(self) -> tuple[End, End]:

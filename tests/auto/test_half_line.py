@@ -238,5 +238,8 @@ def test_a_well_behind_such_a_wall_is_not_skipped():
     """The well before the wall has its lowest level at 3."""
     problem = bessel("1e200*exp(-(x - 30)^2) + min(x^2, (x - 100)^2 - 5)")
     assert_meets(solve(problem, count=2, digits=10), [-4, -2], 10)
-    with pytest.raises(NotReachedError, match="radians"):
-        solve(problem, start=5, count=1, digits=10)
+    assert_meets(solve(problem, start=5, count=2, digits=10), [3, 4], 10)
+
+
+def test_a_coulomb_tail_in_doubles():
+    assert_meets(solve(bessel(lambda x: -1 / float(x)), count=1, digits=8), [-0.25], 8)

@@ -131,9 +131,12 @@ def test_the_radial_kinds_have_the_same_ends(problem, options, expected):
         ({"interval": LINE, "q": "2*tanh(x) - 6*sech(x)^2"}, "Only 1 bound state .* begins at -2,"),
         ({"interval": LINE, "q": "4*exp(-2*x) - 8*exp(-x)"}, "Only 2 bound states"),
         ({"interval": [0, 1], "p": "x^2"}, "Only 0 .* within reach.* begins at 0.25,"),
-        ({"interval": [0, 1], "p": "x*log(2/x)"}, "within reach.* no power law"),
+        ({"interval": [0, 1], "p": "x*log(2/x)"}, "within reach.* nothing was established"),
         ({"interval": [0, 1], "p": "x^3"}, "no eigenvalue .* begins at 0,"),
         ({"interval": [1, "inf"], "q": "-0.26/x^2"}, "within reach.* endless others"),
+        ({"interval": [1, "inf"], "q": "5 - 1e-7/x"}, "within reach.* endless .* begins at 5,"),
+        ({"interval": LINE, "q": lambda x: 3 - 1 / (1 + x**4)}, "estimated to begin at 3,"),
+        ({"interval": HALF, "q": lambda x: -x}, "estimated that the solutions oscillate"),
         ({"interval": HALF, "q": "cos(x)"}, "within reach.* oscillates too far out"),
         ({"interval": [0, 1], "q": "-x^-1.993"}, "lies below -1e\\+130"),
         ({"interval": LINE, "q": "I*x^3"}, "real coefficients"),
@@ -143,6 +146,23 @@ def test_the_radial_kinds_have_the_same_ends(problem, options, expected):
 def test_what_has_no_such_eigenvalue_is_told_so(keys, words):
     with pytest.raises((InputError, NotReachedError), match=words):
         solve(SturmLiouvilleProblem(**keys), count=3)
+
+
+def test_without_a_count_the_levels_that_there_are_are_listed():
+    problem = SturmLiouvilleProblem(interval=LINE, q="-6*sech(x)^2")
+    spectrum = solve(problem, start=2, digits=8)
+    assert_meets(spectrum, [-1], 8)
+    assert spectrum.settings["count"] == 1 and "no further eigenvalue" in spectrum.notes[0]
+    with pytest.raises(NotReachedError, match="Only 2"):
+        solve(problem, start=3, digits=8)
+
+
+def test_one_eigenvalue_in_all():
+    """The regular solution is u = x, v = λx²/3."""
+    problem = DiracProblem(kappa=1, a=1, r22=0, boundary=[1, 1])
+    assert_meets(solve(problem, digits=15), [-3], 15)
+    with pytest.raises(NotReachedError, match="only 1 of the 2"):
+        solve(problem, count=2)
 
 
 def test_a_window_beyond_the_reach_of_the_search_is_refused():

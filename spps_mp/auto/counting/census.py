@@ -6,8 +6,8 @@ from functools import cache, cached_property, partial
 
 from ...errors import NotReachedError
 from ...expressions.evaluation import approximate
-from ...numerics.numbers import constant, real
-from ...support.precision import working_precision
+from ...numerics.numbers import real
+from ...problems.thresholds import thresholds
 from ..ends.continuum import LARGEST, MARGIN, find_gap
 from ..ends.extent import find_extent
 from ..propagation.panels import Disc
@@ -19,6 +19,8 @@ from . import guesses
 # Tuned: the digits with which a count begins, those that it must have to spare, and the most.
 _DIGITS, _SPARE_DIGITS, _MOST_DIGITS = 10, 3, 70
 _MOST_ROUNDS = 3
+# Tuned: levels are taken to pile up if more than so many lie in this lowest part of the gap.
+_PILE, _PILE_WIDTH = 3, 1e-7
 SKETCH_ERROR = 1e-3
 """Tuned: the sketch is usually right to this part of a phase."""
 
@@ -91,17 +93,12 @@ class Census:
 
     def _piles_up(self, floor: float) -> bool:
         """Whether a long tail binds without end at the lower continuum."""
-        if abs(self.bottom - floor) > 10 * MARGIN * (abs(floor) or 1.0):
-            step = 1e-7 * min(self.top - self.bottom, abs(self.bottom) + abs(floor))
-            return self.guess(self.bottom + step) - self.guess(self.bottom) > 3
-        strip, edge = self.sketch.strips[-1], self.sketch.equation.floor
-        assert edge is not None
-        with working_precision(384):
-            values = [
-                row[0] for row in strip.leg.sample([real(strip.middles[-1]).exp().mid()], 320, True)
-            ]
-            g, b, c = (a + constant(edge) * w for a, w in zip(values[:3], values[3:], strict=True))
-            return bool(g * g + b * c < 0)
+        equation = self.sketch.equation
+        exactly = thresholds(equation, equation.right)
+        if exactly and exactly.bottom.piles_up is not None:
+            return exactly.bottom.piles_up
+        step = _PILE_WIDTH * min(self.top - self.bottom, abs(self.bottom) + abs(floor))
+        return self.guess(self.bottom + step) - self.guess(self.bottom) > _PILE
 
     def _floor_at(self, floor: float) -> Floor:
         """A level within the margin of E = -mc² is taken to lie there."""

@@ -15,6 +15,10 @@ from . import prufer
 
 # Tuned: the cells are far less accurate than this.
 _DAMPING = 13.0
+# Tuned: a spacing is right to within the first factor, and is rescaled by at most the second.
+_ABOUT, _LARGEST_RESCALING, _MOST_RESCALINGS = 1.25, 1e6, 40
+_FELT = 0.1
+"""Tuned: the coefficients tell where they have moved k² this far from its limit."""
 
 
 def unit(sketch: Sketch) -> float:
@@ -22,11 +26,10 @@ def unit(sketch: Sketch) -> float:
     rates = []
     for strip in sketch.strips:
         g, b, c, dg, db, dc = abs(strip.cells.entries)
-        is_felt = abs(strip.cells.variation(0.0, 0.0)[0] - strip.gamma_squared) > 0.1
+        is_felt = abs(strip.cells.variation(0.0, 0.0)[0] - strip.gamma_squared) > _FELT
         rate = np.maximum.accumulate(2 * g * dg + b * dc + c * db + np.sqrt(db * dc))
-        felt = int(
-            is_felt.argmax() if is_felt.any() and not is_felt[0] else np.argmin(~is_felt) - 1
-        )
+        # The first cell that is felt, or the last of all if that is the anchor's or there is none.
+        felt = int(is_felt.argmax()) or -1
         rates.append(float(rate[felt]) or float(rate[-1]))
     return 1 / (max(rates) or 1.0)
 
@@ -42,11 +45,12 @@ def spacing(sketch: Sketch, lam: complex) -> float:
     # Between two power laws nothing at all may happen at this λ, so the extent is a disc's.
     has_barrier = any(end.type == "barrier" for end in sketch.equation.ends)
     extent = find_extent(sketch, lam, 0.0 if has_barrier else unit(sketch), _DAMPING)
-    for _ in range(40):
+    for _ in range(_MOST_RESCALINGS):
         moved = spread(extent, lam, step)
-        if 0.8 < moved < 1.25:
+        # Where W is nilpotent, λ may move no phase at all.
+        if moved == 0 or 1 / _ABOUT < moved < _ABOUT:
             break
-        step /= min(max(moved, 1e-6), 1e6)
+        step /= min(max(moved, 1 / _LARGEST_RESCALING), _LARGEST_RESCALING)
     return step
 
 

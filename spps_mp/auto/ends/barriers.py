@@ -10,11 +10,14 @@ import numpy as np
 
 from ...expressions.evaluation import sign
 from ...problems.system import End, Traceless
-from ..sketch.cells import Array, Cells
+from ..sketch.cells import TINY, Array, Cells
 from ..sketch.sketch import Sketch
 
 _AMPLE_DAMPING = 1e4
 """More than the most digits need."""
+_IMPENETRABLE = 1e3
+"""Tuned: an inner barrier that damps less than this is cheap enough to cross."""
+_ROUNDING = 1e-13
 
 
 def _may_vanish(values: Array) -> Array:
@@ -24,20 +27,27 @@ def _may_vanish(values: Array) -> Array:
     return np.asarray((values <= 0) | (is_dip & (2 * values <= np.maximum(before, after))))
 
 
+def _follows(cells: Cells, M: Traceless, k: Array) -> Array:
+    """Whether solutions can follow the growing direction as it turns towards the next cell."""
+    g, b, c = M
+    turn = np.minimum(k * cells.widths, 1.0)[1:] / 2
+    with np.errstate(all="ignore"):
+        cross = b[1:] * c[:-1] + c[1:] * b[:-1]
+        cosine = (2 * g[1:] * g[:-1] + cross) / (2 * k[1:] * k[:-1])
+    return np.append(abs(1 - cosine) < turn**2 / 2 + _ROUNDING, True)
+
+
 def _rate(cells: Cells, M: Traceless) -> Array:
     """2k on each cell, for one λ; -1 where a state may be bound.
 
     The sector is a quadrant while b and c keep one sign. Otherwise it lies about the growing
-    direction, which must turn more slowly than solutions can follow it.
+    direction, which solutions must be able to follow.
     """
     g, b, c = M
     bc = b * c - cells.blur
     k_squared = g * g + bc
-    k = np.sqrt(np.maximum(k_squared, 1e-300))
-    with np.errstate(all="ignore"):
-        cosine = (2 * g[1:] * g[:-1] + b[1:] * c[:-1] + c[1:] * b[:-1]) / (2 * k[1:] * k[:-1])
-    turn = np.minimum(k * cells.widths, 1.0)[1:] / 2
-    follows = np.append(abs(1 - cosine) < turn**2 / 2 + 1e-13, True)
+    k = np.sqrt(np.maximum(k_squared, TINY**2))
+    follows = _follows(cells, M, k)
     is_quadrant = bc >= 0
     is_quadrant[:-1] &= is_quadrant[1:] & (b[1:] * b[:-1] > 0)
     rate = 2 * np.where(follows, k, np.sqrt(np.maximum(bc, 0)))
@@ -68,6 +78,29 @@ def _meeting(sketch: Sketch, rate: Array, quiet: Array) -> int:
     return int(np.where(is_free, rate, np.inf).argmin())
 
 
+def _inner_falls(cells: Cells, high: float, is_barrier: Array) -> Array:
+    """At each edge inside a barrier that parts two wells: the damping to the nearer of them.
+
+    Where q ≥ λr, the middle may be left out and the rest joined. With or without it, the
+    eigenvalues lie between those for u = 0 and for u' = 0 at the two cuts.
+    """
+    _, b, c = cells.matrix(high)
+    product = b * c - cells.blur
+    is_closed = is_barrier & (b < 0) & (product >= 0)
+    rate = np.pad(2 * np.sqrt(np.where(is_closed, product, 0)), 1)
+    # No second run checks these cuts, so each cell counts as its lowest neighbour.
+    steps = np.minimum.reduce([rate[:-2], rate[1:-1], rate[2:]]) * cells.widths
+    total, opens = np.zeros(len(cells) + 1), np.flatnonzero(~is_closed)
+    for k in np.flatnonzero(np.diff(opens) > 1):
+        first, stop = opens[k] + 1, opens[k + 1]
+        forward = np.cumsum(steps[first:stop])[:-1]
+        backward = np.cumsum(steps[first:stop][::-1])[::-1][1:]
+        fall = np.minimum(forward, backward)
+        if fall.max(initial=0) > _IMPENETRABLE:
+            total[first + 1 : stop] = fall
+    return total
+
+
 def falls(sketch: Sketch, low: float, high: float, quiet: Array, inert: Array) -> Array:
     """At each edge the damping 2∫k from there to where a state in this range of λ may live.
 
@@ -88,7 +121,9 @@ def falls(sketch: Sketch, low: float, high: float, quiet: Array, inert: Array) -
             is_open = is_open | (b >= 0) | (c > 0) | (not _repels(end))
         depth = int(is_open[inward].argmax())
         total[inward][:depth] = np.cumsum((rate * cells.widths)[inward][:depth][::-1])[::-1]
-    return total
+    if sketch.serves_values or not sketch.equation.is_scalar:
+        return total
+    return total + _inner_falls(cells, high, (rate >= 0) & (total[1:] + total[:-1] == 0))
 
 
 def sector(sketch: Sketch, end: End, cell: int, lam: float, lean: int) -> tuple[int, float, float]:
@@ -99,8 +134,8 @@ def sector(sketch: Sketch, end: End, cell: int, lam: float, lean: int) -> tuple[
     """
     passed = (sketch.cells[: cell + 1] if end.side < 0 else sketch.cells[cell:]).facing(-end.side)
     g, b, c = passed.matrix(lam)
-    K = np.sqrt(g * g + abs(b * c)) + 1e-150
-    scale = np.clip(1.0, abs(c) / K, K / (abs(b) + 1e-150))
+    K = np.sqrt(g * g + abs(b * c)) + TINY
+    scale = np.clip(1.0, abs(c) / K, K / (abs(b) + TINY))
     psi = np.unwrap(np.arctan2((b * scale + c / scale) / 2, g))
     # The count must not jump with λ, so ψ at the end is kept on one side for each sign of mass.
     is_inverted = not sketch.equation.is_scalar and passed.entries[1:3, 0].sum() > 0

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...errors import NotReachedError
 from ...problems.system import End
+from ...problems.thresholds import NO_GAP, Threshold, Thresholds, thresholds
 from ..sketch.cells import Cells
 from ..sketch.sketch import Sketch
 from .barriers import damping_rate
@@ -20,18 +21,27 @@ MARGIN = 1e-11
 # Tuned: a ripple that lives on is followed to this many times the distance that the sketch is.
 _PATIENCE = 8
 _DEAD = 1e-60
+_NEAR = 1e3 * MARGIN
+"""A search that comes within this part of a threshold counts as whole."""
+# Tuned, for an estimate: the stretch of ln d over which a threshold is watched, the factors by
+# which it then counts as falling or as tending to 0, and a k² that is only rounding.
+_LOOK_BACK, _FALLING, _SHRINKING, _ROUNDING = 3, 1.01, 1.1, 1e-12
+_ROUGHLY = 0.05
+"""Tuned: how well the reach of the search is placed, as a part of its distance from an edge."""
 
 
 class Gap(NamedTuple):
     bottom: float = -LARGEST
     top: float = LARGEST
     """The search is confined to these two."""
-    threshold: float = LARGEST
-    """Where the continuum above them begins, as far as the sketch can tell."""
-    piles_up: bool = False
-    """Whether endless levels lie just below it."""
+    threshold: float = math.inf
+    """Where the continuum above them begins."""
+    is_estimate: bool = False
+    """Whether that is only as far as the sketch can tell."""
+    piles_up: bool | None = False
+    """Whether endless levels lie just below it. None if that was not established."""
     is_rippled: bool = False
-    """Whether a ripple that lives on hides it. It may then lie higher."""
+    """Whether a ripple that lives on keeps the search away from it."""
     is_whole: bool = True
     """Whether the search misses only what is all but unbound."""
 
@@ -80,58 +90,104 @@ def _followed(sketch: Sketch, end: End) -> Cells:
     return cells[beyond:] if (cells.blur[:beyond] > _DEAD).any() else cells
 
 
-def _gap_of(sketch: Sketch, end: End) -> Gap:
-    cells, usable = sketch.cells.facing(-end.side), _followed(sketch, end)
-    low, high = _thresholds(cells, 0)
-    back = 1 + int(np.searchsorted(np.cumsum(cells.widths), 3))
-    nearer = _thresholds(cells, back)[1]
-    name = f"Towards the {'left' if end.side < 0 else 'right'} end"
-    if not low < high or (sketch.equation.is_scalar and high < min(0.0, 1.01 * nearer)):
-        cause = (
-            "q falls without bound, or swings ever more widely"
-            if sketch.equation.is_scalar
-            else "the continuum leaves no gap: a vector potential that outgrows the scalar one "
-            "does not confine (Klein's paradox)"
+def _no_gap(sketch: Sketch, end: End, is_estimate: bool) -> NotReachedError:
+    finding = "the solutions oscillate for every λ, so there is no lowest eigenvalue"
+    if sketch.equation.is_scalar:
+        finding += ": the potential falls without bound"
+    else:
+        finding = (
+            "the continuum leaves no gap, so there is no bound state. A gap needs a mass or a "
+            "pseudoscalar term that the vector potential does not outgrow (Klein's paradox)"
         )
-        raise NotReachedError(
-            f"{name} the solutions oscillate for every λ, so there is no lowest eigenvalue and no "
-            f"bound state: {cause}. End the interval before it."
+    if is_estimate:
+        finding = (
+            "no λ was found for which a solution decays. It is estimated that the solutions "
+            "oscillate for every λ, so that there is no lowest eigenvalue"
         )
+    return NotReachedError(f"{_towards(end)} {finding}. End the interval before it.")
 
-    # A threshold that still shrinks at the last cell tends to 0.
-    is_zero = abs(high) < abs(nearer) / 1.1
-    piles_up = is_zero and cells[:1].variation(0.0, 0.0)[0][0] < -1e-12
-    high = -abs(high) if is_zero else high
+
+def _towards(end: End) -> str:
+    return f"Towards the {'left' if end.side < 0 else 'right'} end"
+
+
+def _estimated(sketch: Sketch, end: End) -> Thresholds:
+    """From the last cell, and how it differs from one a little nearer."""
+    cells = sketch.cells.facing(-end.side)
+    low, high = _thresholds(cells, 0)
+    nearer = _thresholds(cells, _a_little_back(cells))[1]
+    is_falling = sketch.equation.is_scalar and high < min(0.0, _FALLING * nearer)
+    if not low < high or is_falling:
+        return NO_GAP
+    tends_to_zero = abs(high) < abs(nearer) / _SHRINKING
+    top = 0.0 if tends_to_zero else math.inf if high == LARGEST else high
+    oscillates = tends_to_zero and cells[:1].variation(0.0, 0.0)[0][0] < -_ROUNDING
+    return Thresholds(Threshold(low, None), Threshold(top, None if oscillates else False))
+
+
+def _a_little_back(cells: Cells) -> int:
+    return 1 + int(np.searchsorted(np.cumsum(cells.widths), _LOOK_BACK))
+
+
+def _searchable(cells: Cells, end: End, low: float, high: float) -> tuple[float, float]:
+    """The part of a range of λ for which the cells, seen from an end, begin with a barrier."""
 
     def is_bound(lam: float) -> bool:
-        rate = damping_rate(usable, lam, lam)
+        rate = damping_rate(cells, lam, lam)
         depth = int(np.append(rate < 0, True).argmax())
-        return bool(rate[:depth] @ usable.widths[:depth] > _LEAST_DAMPING)
+        return bool(rate[:depth] @ cells.widths[:depth] > _LEAST_DAMPING)
 
-    inside = next(filter(is_bound, (low if low == -LARGEST else (low + high) / 2, 0.0)), None)
+    trials = (low if low == -LARGEST else (low + high) / 2, 0.0)
+    inside = next((lam for lam in trials if low <= lam <= high and is_bound(lam)), None)
     if inside is None:
         raise NotReachedError(
-            f"{name} the equation neither settles to a power law nor rises to a barrier, so the "
-            "principal solution cannot be found. End the interval before it."
+            f"{_towards(end)} the equation was not found to settle to a power law or to rise to a "
+            "barrier, so the principal solution cannot be started. End the interval before it."
         )
 
     def last_bound(edge: float) -> float:
         if is_bound(edge):
             return edge
         # It may lie very near the edge, or very far from one that is huge.
-        return bisect(is_bound, bisect(is_bound, inside, edge, edge, 0.05), edge, 0.0, 0.05)
+        near_the_edge = bisect(is_bound, inside, edge, edge, _ROUGHLY)
+        return bisect(is_bound, near_the_edge, edge, 0.0, _ROUGHLY)
 
-    bottom, top = last_bound(low), last_bound(high)
-    threshold = 0.0 if is_zero else high
-    bottom, top = max(bottom, low + MARGIN * abs(low)), min(top, high - MARGIN * abs(high))
+    return max(last_bound(low), low + MARGIN * abs(low)), min(
+        last_bound(high), high - MARGIN * abs(high)
+    )
+
+
+def _gap_of(sketch: Sketch, end: End) -> Gap:
+    exactly = thresholds(sketch.equation, end)
+    bottom, top = exactly or _estimated(sketch, end)
+    if not bottom.at < top.at:
+        raise _no_gap(sketch, end, is_estimate=exactly is None)
+    cells, usable = sketch.cells.facing(-end.side), _followed(sketch, end)
+    # The barrier must also stand on the last cell, which may not have reached the limit.
+    low, high = _thresholds(cells, 0)
+    high = -abs(high) if top.at == 0 and abs(high) < LARGEST else high
+    lowest, highest = _searchable(usable, end, max(low, bottom.at), min(high, top.at))
     is_rippled = len(usable) < len(cells)
-    # A weight that grows lets the search come as near to 0 as floats allow.
-    grows = abs(cells.entries[3:, 0]).max() > 2 * abs(cells.entries[3:, back]).max()
-    is_near = high - top <= 1e3 * MARGIN * abs(high) or (threshold == 0 and grows)
-    return Gap(bottom, top, threshold, bool(piles_up), is_rippled, bool(is_near) and not is_rippled)
+    is_near = math.isfinite(top.at) and top.at - highest <= _NEAR * abs(top.at)
+    if top.at == 0:
+        # A weight that grows lets the search come as near to 0 as floats allow.
+        weights = abs(cells.entries[3:, [0, _a_little_back(cells)]]).max(axis=0)
+        is_near = weights[0] > 2 * weights[1]
+    is_whole = bool(is_near) and not is_rippled
+    return Gap(lowest, highest, top.at, exactly is None, top.piles_up, is_rippled, is_whole)
 
 
 def find_gap(sketch: Sketch) -> Gap:
     gaps = [_gap_of(sketch, end) for end in sketch.equation.ends if end.type == "barrier"]
-    lowest = min([Gap(), *gaps], key=lambda gap: gap.top)
-    return lowest._replace(bottom=max(gap.bottom for gap in (lowest, *gaps)))
+    if not gaps:
+        return Gap()
+    # Of two ends with one threshold, that at which levels pile up has more to say.
+    first = min(gaps, key=lambda gap: (gap.threshold, not gap.piles_up, gap.piles_up is False))
+    nearest = min(gaps, key=lambda gap: gap.top)
+    return first._replace(
+        bottom=max(gap.bottom for gap in gaps),
+        top=nearest.top,
+        is_estimate=any(gap.is_estimate for gap in gaps),
+        is_rippled=nearest.is_rippled,
+        is_whole=nearest.is_whole and nearest.threshold == first.threshold,
+    )

@@ -79,8 +79,9 @@ def _approach(
     quiet = int(np.append(noise <= max(gamma**2 / 2, _LEAST_NOISE), False).argmin())
     if quiet < 3:
         raise NotReachedError(
-            "The solution has not settled to its power law at the least distance from an end that "
-            "is examined: a singularity is too strong, or the eigenvalue is too large."
+            f"For λ of size {abs(centre) + radius:.1e} the solution has not settled to its power "
+            "law at the least distance from an end that is examined. Rescale x, or ask for lower "
+            "eigenvalues."
         )
     depths, profile = np.cumsum(cells.widths[:quiet][::-1])[::-1], np.zeros(len(cells) + 1)
     rate = 2 * np.sqrt(np.maximum(gamma**2 - noise[:quiet], 0))
@@ -126,13 +127,24 @@ def find_extent(
         inert.append(is_near & strip.leg.is_regular)
     low, high = centre.real - radius, centre.real + radius
     fall = falls(sketch, low, high, np.concatenate(quiet), np.concatenate(inert)) / _SAFETY
-    spans = (
-        _span(
-            k, strip, sketch.on_strip(k, fall), *approaches[k], centre, radius, barrier or damping
-        )
-        for k, strip in enumerate(sketch.strips)
-    )
-    return [span for span in spans if span is not None]
+    cut, spans = barrier or damping, []
+    for k, strip in enumerate(sketch.strips):
+        basins = _basins(sketch.on_strip(k, fall), cut)
+        parts = [_span(k, strip, basin, *approaches[k], centre, radius, cut) for basin in basins]
+        spans += parts[:: strip.leg.direction]
+    return spans
+
+
+def _basins(fall: Array, damping: float) -> list[Array]:
+    """For each stretch on which the fall is below the damping: the fall without the others."""
+    is_kept = np.pad(fall < damping, 1)
+    basins = []
+    for first, stop in np.flatnonzero(np.diff(is_kept)).reshape(-1, 2):
+        basin = fall.copy()
+        basin[:first] = np.maximum.accumulate(fall[:first][::-1])[::-1]
+        basin[stop:] = np.maximum.accumulate(fall[stop:])
+        basins.append(basin)
+    return basins
 
 
 def _span(
@@ -144,13 +156,12 @@ def _span(
     centre: complex,
     radius: float,
     damping: float,
-) -> Span | None:
+) -> Span:
     edges, lowest = strip.edges, int(fall.argmin())
-    if fall[lowest] >= damping:
-        return None
+    inward, outward = np.maximum.accumulate(fall[lowest::-1]), np.maximum.accumulate(fall[lowest:])
     bulk = float(edges[near.quiet if near else lowest])
-    start = float(np.interp(damping, fall[lowest::-1], edges[lowest::-1]))
-    stop = float(np.interp(damping, fall[lowest:], edges[lowest:]))
+    start = float(np.interp(damping, inward, edges[lowest::-1]))
+    stop = float(np.interp(damping, outward, edges[lowest:]))
     is_cut, local = [bool(fall[0] > damping), bool(fall[-1] > damping)], fall
     if near and not (is_cut[0] and (start > bulk or strip.leg.is_regular)):
         start, is_cut[0], local = bulk - near.depth, False, np.maximum(local, near.damping)
@@ -160,9 +171,9 @@ def _span(
     is_ended = (near or is_cut[0]) and (far or is_cut[1] or strip.leg.length)
     if not is_ended and damping < math.inf:
         raise NotReachedError(
-            "The barrier at a singular or infinite end is too low to cut the interval there: a "
-            "state lies too near the continuum for these digits, or only a logarithm keeps that "
-            "end from being a power law."
+            f"Near λ = {centre.real:.6g}, the barrier at a singular or infinite end does not damp "
+            "the solution by these digits as far out as it is examined. Ask for fewer digits, or "
+            "for lower eigenvalues."
         )
     far_bulk = float(edges[-1 - far.quiet]) if far else math.inf
     k_squared, change = strip.cells.variation(centre, radius)

@@ -13,6 +13,22 @@ from ..ends.continuum import LARGEST, bisect
 from .accuracy import Root, nearest
 from .real import RealSearch
 
+_ASTRONOMICAL = 1e20
+"""A threshold this many times beyond the search is as good as none."""
+_FAR_OUT = 1e12
+"""Tuned: the sketch can count out to this many natural units of λ."""
+# Tuned: the most by which a count can be out, in spacings and in parts of λ, and a sketched one.
+_COUNT_ERROR, _ROUNDING, _MISCOUNT = 1e-4, 1e-14, 100
+# Tuned: the search for the nearest begins a little wider than the sketch says, and then widens.
+_SPARE_PART, _SPARE_UNITS = 1.02, 0.1
+_WIDER_PART, _WIDER_UNITS, _MOST_WIDENINGS = 1.3, 4, 8
+
+
+def _too_few_states(message: str, available: int) -> TooFewStatesError:
+    error = TooFewStatesError(message)
+    error.available = available
+    return error
+
 
 class Selector:
     """`notes` gathers what the reader of the result must know."""
@@ -63,23 +79,23 @@ class Selector:
         reach = f"the search reaches up to {gap.top:.{12 if gap.threshold else 1}g}."
         if gap.is_rippled:
             return f"A coefficient oscillates too far out to be followed to the continuum: {reach}"
-        if gap.threshold > 1e20 * (1 + abs(gap.top)):
-            return f"An end is no barrier for larger λ, and no power law either: {reach}"
-        return f"The continuum begins at {gap.threshold:.10g}, and {reach}"
+        if gap.threshold > _ASTRONOMICAL * (1 + abs(gap.top)):
+            return f"For larger λ an end is no barrier as far out as it is examined: {reach}"
+        begins = "is estimated to begin" if gap.is_estimate else "begins"
+        return f"The continuum {begins} at {gap.threshold:.10g}, and {reach}"
 
     def _too_few(self, exist: int, wanted: int) -> TooFewStatesError:
-        gap, advice = self._census.gap, "ask for no more" if exist else "there is no eigenvalue"
+        gap = self._census.gap
         states = "1 bound state exists" if exist == 1 else f"{exist} bound states exist"
-        if gap.piles_up or not gap.is_whole:
+        if gap.piles_up is not False or not gap.is_whole:
             states += " within reach"
-            advice = (
-                "endless others lie nearer the continuum" if gap.piles_up else "ask for no more"
-            )
-        elif not exist:
-            advice += " below the continuum"
-        error = TooFewStatesError(f"Only {states}, not {wanted}: {advice}. {self._reach}")
-        error.available = exist
-        return error
+        if gap.piles_up:
+            advice = "endless others lie nearer the continuum"
+        elif gap.piles_up is None or not gap.is_whole:
+            advice = "nothing was established about others"
+        else:
+            advice = "ask for no more" if exist else "there is no eigenvalue below the continuum"
+        return _too_few_states(f"Only {states}, not {wanted}: {advice}. {self._reach}", exist)
 
     def _bound_states(self, indices: Sequence[int]) -> dict[int, Root]:
         top = self._search.top
@@ -101,7 +117,7 @@ class Selector:
             lowest = self._search.below(self._below_floor + 1)
             if low <= lowest:
                 low, high, first = lowest, max(high, lowest), self._below_floor + 1
-        if self._how_many(low, high) > limits.MAX_COUNT + 100:
+        if self._how_many(low, high) > limits.MAX_COUNT + _MISCOUNT:
             raise InputError(
                 f"The window is past the limit of {limits.MAX_COUNT} eigenvalues: narrow it."
             )
@@ -115,23 +131,24 @@ class Selector:
             return self._search.rough_count(high) - self._search.rough_count(low)
         except NotReachedError:
             # Only an end that is far too large keeps the sketch from counting.
-            if max(-low, high) < 1e12 * guesses.unit(self._sketch):
+            if max(-low, high) < _FAR_OUT * guesses.unit(self._sketch):
                 raise
             return math.inf
 
     def _margin(self, lam: float) -> float:
         """Far more than a count with few digits can be out by."""
-        return 1e-4 * guesses.spacing(self._sketch, lam) + 1e-14 * abs(lam)
+        return _COUNT_ERROR * guesses.spacing(self._sketch, lam) + _ROUNDING * abs(lam)
 
     def _in_window(self, window: Window) -> dict[int, Root]:
         ends = approximate(window.low).real, approximate(window.high).real
         if self._census.has_continuum and ends[1] > self._search.top:
-            if self._census.gap.piles_up and ends[0] < 0 <= ends[1]:
+            gap = self._census.gap
+            if gap.piles_up and ends[0] < gap.threshold <= ends[1]:
                 raise InputError(
                     "The window is past the limit: endless levels lie just below the continuum, "
-                    "which begins at 0. Narrow it."
+                    f"which begins at {gap.threshold:.10g}. Narrow it."
                 )
-            if not self._census.gap.is_whole:
+            if not gap.is_whole or (gap.piles_up and ends[0] < gap.threshold):
                 raise NotReachedError(
                     f"The window cannot be searched whole: lower it. {self._reach}"
                 )
@@ -156,22 +173,27 @@ class Selector:
     def _nearest(self, selection: Nearest) -> dict[int, Root]:
         centre, count = approximate(selection.point).real, self._search.rough_count
 
+        def within(radius: float) -> int:
+            return count(centre + radius) - count(centre - radius)
+
         def is_short(radius: float) -> bool:
-            return count(centre + radius) - count(centre - radius) < selection.count
+            return within(radius) < selection.count
 
         radius = unit = guesses.spacing(self._sketch, centre)
         while is_short(radius):
-            radius *= 4
-            if radius > 1e12 * (unit + abs(centre)):
-                raise NotReachedError(
-                    "There are not that many eigenvalues: R vanishes on too much of the interval."
+            if radius > _FAR_OUT * (unit + abs(centre)):
+                raise _too_few_states(
+                    f"The search finds only {within(radius)} of the {selection.count} eigenvalues "
+                    f"within {radius:.0e} of the point: ask for no more.",
+                    within(radius),
                 )
-        radius = 1.02 * bisect(is_short, 0.0, radius, 0.0) + 0.1 * unit
-        for _ in range(8):
+            radius *= 4
+        radius = _SPARE_PART * bisect(is_short, 0.0, radius, 0.0) + _SPARE_UNITS * unit
+        for _ in range(_MOST_WIDENINGS):
             roots = self._around(centre - radius, centre + radius)
             if sum(abs(root.value - centre) < radius for root in roots.values()) >= selection.count:
                 # On the real axis the imaginary part of the point changes no order.
                 chosen = set(map(id, nearest(roots.values(), selection)))
                 return {index: root for index, root in roots.items() if id(root) in chosen}
-            radius = 1.3 * radius + 4 * unit
+            radius = _WIDER_PART * radius + _WIDER_UNITS * unit
         raise NotReachedError("The nearest eigenvalues cannot be bracketed: use window.")

@@ -15,6 +15,8 @@ Array = NDArray[Any]
 
 HUGE = 1e140
 """The largest entry: its square is still a float."""
+TINY = 1e-150
+"""It keeps a divisor off zero, and so does its square."""
 _MIRROR = np.array([[-1], [1], [1], [-1], [1], [1]])
 
 

@@ -32,6 +32,9 @@ _SHARP = ("exp", "sinh", "cosh", "tanh", "erf", "atan", "asinh", *fermi.FUNCTION
 _LOW_POWER = 16
 # Tuned. On a tame cell: the steps of a phase, the range of a scale, the bend of a logarithm.
 _TURN, _RANGE, _BEND = 0.5, 1.0, 0.3
+# Tuned: a logarithm whose steps are above the first may bend more. From a level above the second,
+# an argument could return to 0 only in a feature too narrow to be followed.
+_STEEP, _BEYOND = 10, 100
 
 
 class Inner(NamedTuple):
@@ -127,11 +130,15 @@ def is_tame(levels: Array, watch: str) -> Array:
     is_blank = ~is_known.all(axis=1) & is_extreme.all(axis=1)
     if watch == "phase":
         return np.asarray(is_blank | (abs(steps) < _TURN).all(axis=1))
-    if watch == "scale":
-        return np.asarray(is_blank | (np.ptp(levels.real, axis=1) < _RANGE))
     steps.imag = (steps.imag + np.pi) % (2 * np.pi) - np.pi
-    allowed = _BEND + np.maximum(0, abs(steps.real).min(axis=1, keepdims=True) - 10)
-    is_smooth = (abs(steps.imag) < 1).all(axis=1) & (abs(np.diff(steps)) < allowed).all(axis=1)
+    steepness = np.maximum(0, abs(steps.real).min(axis=1) - _STEEP)
+    is_smooth = (abs(steps.imag) < 1).all(axis=1)
+    is_smooth &= abs(np.diff(steps)).max(axis=1) < _BEND + steepness
+    if watch == "scale":
+        # An argument that is itself exponential, as in exp(-exp(x)), has no end of scales.
+        is_beyond = is_smooth & (steepness > 0)
+        is_beyond &= (levels.real * np.sign(levels.real[:, :1]) > _BEYOND).all(axis=1)
+        return np.asarray(is_blank | is_beyond | (np.ptp(levels.real, axis=1) < _RANGE))
     return np.asarray(is_blank | is_smooth)
 
 

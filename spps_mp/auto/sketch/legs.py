@@ -9,13 +9,16 @@ from dataclasses import dataclass, replace
 from functools import cached_property, cmp_to_key, lru_cache
 from itertools import pairwise
 
-from flint import ctx
+from flint import arb, ctx
 
 from ...errors import InputError
-from ...expressions.evaluation import approximate, sign
-from ...expressions.expression import ZERO, Expr, X, substituted
-from ...numerics.numbers import Number, Numbers, Samplers, numbers, real
+from ...expressions.enclosures import algebra
+from ...expressions.evaluation import evaluator, sign
+from ...expressions.expression import ZERO, Expr, X, affine, rewritten, substituted
+from ...numerics.arithmetic import Arithmetic, Samplers
+from ...numerics.numbers import numbers, real
 from ...problems.system import End, Equation
+from ...support.number_types import Midpoint
 from ...support.precision import working_precision
 
 _STEP_BITS = 50
@@ -23,8 +26,14 @@ _STEP_BITS = 50
 
 
 @lru_cache(maxsize=32)
-def _samplers(arithmetic: Numbers, *exprs: Expr) -> Samplers:
-    return arithmetic.samplers(exprs, is_scaled=True)
+def _samplers(arithmetic: Arithmetic, *exprs: Expr, is_scaled: bool = True) -> Samplers:
+    return arithmetic.samplers(exprs, is_scaled=is_scaled)
+
+
+def _as_line(node: Expr) -> Expr | None:
+    """a + bx with its constants added up, so that those which cancel at an anchor cost no bits."""
+    line = None if node.is_constant else affine(node)
+    return line and algebra.collected(line[0]) + line[1] * X
 
 
 @dataclass(frozen=True)
@@ -38,10 +47,14 @@ class Leg:
 
     def of(self, expr: Expr) -> Expr:
         """A function of x as one of d."""
-        return substituted(expr, self.anchor + self.direction * X)
+        shifted = substituted(expr, self.anchor + self.direction * X)
+        return shifted if self.anchor == ZERO else rewritten(shifted, _as_line)
 
     def place(self, d: float) -> str:
-        return f"x = {approximate(self.anchor).real + self.direction * d:.10g}"
+        """For a message, in the problem's own x."""
+        with working_precision(128):
+            x = evaluator(self.of(self.equation.x))(arb(d)).mid()
+        return f"x = {float(x):.10g}"
 
     @cached_property
     def end(self) -> End | None:
@@ -71,9 +84,19 @@ class Leg:
         g0, b0, c0, g1, b1, c1 = self.entries
         return [g0, b0, -b0 * c0, g1, b1, -b0 * c1] if self.equation.is_scalar else self.entries
 
-    def sample(self, points: list[Number], bits: int, is_real: bool) -> list[list[Number]]:
+    def _table(self, exprs: list[Expr], points: list[Midpoint], bits: int) -> list[list[Midpoint]]:
+        """Values far below 1 may be given as 0, but not those of 1/p, which sets the scale."""
+        table = _samplers(numbers(), *exprs)(points, bits)
+        if self.equation.is_scalar and any(b.is_zero() for b in table[1]):
+            table[1] = self._b(points, bits)
+        return table
+
+    def _b(self, points: list[Midpoint], bits: int) -> list[Midpoint]:
+        return _samplers(numbers(), self.entries[1], is_scaled=False)(points, bits)[0]
+
+    def sample(self, points: list[Midpoint], bits: int, is_real: bool) -> list[list[Midpoint]]:
         """The entries at exact distances. Each value is finite, and real if the problem is."""
-        table = _samplers(numbers(), *self.entries)(points, bits)
+        table = self._table(self.entries, points, bits)
         kind = type(real(0))
         for values in table:
             for k, value in enumerate(values):
@@ -81,28 +104,25 @@ class Leg:
                     values[k] = self._checked(value, float(points[k]), is_real)
         return table
 
-    def _checked(self, value: Number, d: float, is_real: bool) -> Number:
+    def _checked(self, value: Midpoint, d: float, is_real: bool) -> Midpoint:
         if not value.is_finite():
-            raise InputError(f"A coefficient has a pole, or no value, at {self.place(d)}.")
+            raise InputError(f"No finite value was found for a coefficient at {self.place(d)}.")
         if is_real and not value.imag.is_zero():
             raise InputError(
-                f"A coefficient is complex at {self.place(d)}, but real almost everywhere else: "
-                "check its roots and logarithms."
+                f"A coefficient is complex at {self.place(d)}, but was real at all the points "
+                "that were tried first."
             )
         return value.real if is_real else value
 
-    def sheared(self, points: list[Number], bits: int) -> list[list[Number]]:
+    def sheared(self, points: list[Midpoint], bits: int) -> list[list[Midpoint]]:
         """The entries for (u/√B, v√B), and then B. They are nan where there is no value.
 
         For a second-order equation B = d/|p| makes |b| = 1, and the rest then have limits at a
         power-law end. For any other B = 1.
         """
-        table, ones = (
-            _samplers(numbers(), *self.sheared_entries)(points, bits),
-            [real(1)] * len(points),
-        )
+        table = self._table(self.sheared_entries, points, bits)
         if not self.equation.is_scalar:
-            return [*table, ones]
+            return [*table, [real(1)] * len(points)]
         B = [abs(b).mid() for b in table[1]]
         if self.equation.A.b.is_constant:
             table[0] = [real(-0.5)] * len(points)
@@ -110,7 +130,7 @@ class Leg:
             with working_precision(ctx.prec + 2 * _STEP_BITS):
                 ratio = 1 + real(2.0**-_STEP_BITS)
                 both = [*points, *((d * ratio).mid() for d in points)]
-                (b,) = _samplers(numbers(), self.entries[1])(both, bits + _STEP_BITS)
+                b = self._b(both, bits + _STEP_BITS)
                 pairs = zip(b, b[len(points) :], strict=False)
                 table[0] = [
                     (abs(near / far).log() / (2 * ratio.log())).mid() for near, far in pairs

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, chain
 
 import numpy as np
 from flint import arb
@@ -11,28 +11,50 @@ from flint import arb
 from ...errors import InputError, NotReachedError
 from ...expressions.evaluation import Sampler, approximate
 from ...expressions.expression import Expr, Opaque
-from ...numerics.numbers import FLINT, using
+from ...numerics.numbers import FLINT, real, using
 from ...problems.base import Problem
-from ...problems.ends import leading_power
+from ...problems.behaviour import behaviour
+from ...problems.system import Equation
+from ...support.number_types import Midpoint
 from ...support.precision import working_precision
 from .cells import Array, Cells
 from .features import Features, find_features
 from .legs import Leg, legs_of
+from .straightening import straightened
 from .strips import FAR, FARTHEST, Strip
+from .walls import outside_the_wall
 
 # Tuned: past this many singular points, panels that close in on each cost less than legs.
 _MOST_ANCHORS = 16
+_LOST_WITHIN = 1.0
+"""Tuned: how well the place where values are lost is found, in ln d."""
 DIGITS_FROM_DOUBLES = 10
 """The guard digits of both runs must fit within the 16 of a double."""
 
 
+def _values(leg: Leg, t: float) -> list[Midpoint]:
+    """The six sheared entries at one ln d."""
+    with working_precision(80), using(FLINT):
+        return [value for (value,) in leg.sheared([real(t).exp().mid()], 20)[:6]]
+
+
 def _reach(leg: Leg) -> float:
-    """A weight that grows makes a barrier of any length needless."""
+    """The ln d up to which a leg is examined."""
     if leg.length is not None:
         return FAR
-    with working_precision(80), using(FLINT):
-        weights = leg.sheared([arb(FAR).exp().mid()], 20)[3:6]
-    return FARTHEST if all(abs(weight) < math.exp(FAR / 2) for (weight,) in weights) else FAR
+    values = _values(leg, FAR)
+    if all(value.is_finite() for value in values):
+        # A weight that grows makes a barrier of any length needless.
+        return FARTHEST if all(abs(weight) < math.exp(FAR / 2) for weight in values[3:]) else FAR
+    # Far up a wall such as exp(exp(x)) no precision gives a value, and each attempt is costly.
+    has_values, is_lost = 0.0, FAR
+    while is_lost - has_values > _LOST_WITHIN:
+        middle = (has_values + is_lost) / 2
+        if all(value.is_finite() for value in _values(leg, middle)):
+            has_values = middle
+        else:
+            is_lost = middle
+    return is_lost
 
 
 def _singular_points(leg: Leg, features: Features) -> list[Expr]:
@@ -44,42 +66,73 @@ def _singular_points(leg: Leg, features: Features) -> list[Expr]:
         if end is not None and math.isclose(d, abs(approximate(end - leg.anchor)), rel_tol=1e-13):
             points.append(end)
             continue
-        for side in (-1, 1):
-            for alpha, doubt in map(leading_power, Leg(leg.equation, point, side, None).entries):
-                if alpha <= doubt:
-                    raise InputError(
-                        f"{key} has a pole or another singularity at {leg.place(d)}. Inside the "
-                        "interval the equation must be integrable: end the interval there."
-                    )
+        entries = (Leg(leg.equation, point, side, None).entries for side in (-1, 1))
+        for found in map(behaviour, chain(*entries)):
+            if not found.vanishes:
+                basis = ", as far as samples show" if found.is_estimate else ""
+                raise InputError(
+                    f"{key} has a pole or another singularity at {leg.place(d)}{basis}. Inside "
+                    "the interval the equation must be integrable: end the interval there."
+                )
         points.append(point)
     return points
+
+
+def _coefficients(problem: Problem, equation: Equation) -> dict[str, Expr]:
+    """The functions to search for features, by the names that messages give them."""
+    if not equation.is_scalar:
+        return problem.coefficients()
+    if equation is problem.equation:
+        return problem.coefficients() | {"1/p": equation.A.b}
+    return {"p": -1 / equation.A.b, "q": -equation.A.c, "r": equation.W.c, "1/p": equation.A.b}
+
+
+def _wells(problem: Problem) -> list[Expr]:
+    """An anchor to take the place of the usual one, if that is free to move and lies in a wall."""
+    equation = problem.equation
+    is_free = all(end.at is None or end.type == "regular" for end in equation.ends)
+    if not (is_free and equation.is_scalar and problem.is_real):
+        return []
+    well = outside_the_wall(equation, legs_of(equation)[0].anchor)
+    return [] if well is None else [well]
 
 
 class Sketch:
     """`cells` run from the left end to the right, through all the `strips`."""
 
-    def __init__(self, problem: Problem, anchors: Sequence[Expr] = ()) -> None:
-        self.problem, self.equation = problem, problem.equation
+    def __init__(
+        self, problem: Problem, anchors: Sequence[Expr] = (), equation: Equation | None = None
+    ) -> None:
+        """`equation` is for `for_eigenvalues`."""
+        self.problem, self.equation = problem, equation or problem.equation
+        self.serves_values = equation is None
+        """Whether it is good for the values of solutions, and not for eigenvalues alone."""
+        if self.serves_values and not anchors and self.equation.left.at is None:
+            anchors = _wells(problem)
         surveys = self._survey(anchors)
-        singular = [point for pair in surveys for point in _singular_points(*pair)]
+        singular = [x for leg, features, _ in surveys for x in _singular_points(leg, features)]
         if 0 < len(singular) <= _MOST_ANCHORS:
-            surveys = self._survey([*(leg.anchor for leg, _ in surveys), *singular])
-        self.strips = [Strip(*pair, problem.is_real, _reach(pair[0])) for pair in surveys]
+            surveys = self._survey([*(leg.anchor for leg, *_ in surveys), *singular])
+        self.strips = [Strip(leg, features, problem.is_real, far) for leg, features, far in surveys]
         self.cells = Cells.joined([s.cells.facing(s.leg.direction) for s in self.strips])
         self._offsets = [0, *accumulate(len(strip.cells) for strip in self.strips)]
 
     @classmethod
     def for_eigenvalues(cls, problem: Problem) -> "Sketch":
-        """A sketch that serves eigenvalues alone, and no values of solutions."""
-        return cls(problem)
+        """One that may be in another coordinate, and may skip the middle of a barrier."""
+        equation = problem.equation
+        anchors = _wells(problem)
+        if equation.is_scalar and problem.is_real:
+            equation, junctions = straightened(equation, [*problem.breaks, *anchors])
+            anchors = anchors or junctions[:1]
+        return cls(problem, anchors, equation)
 
-    def _survey(self, anchors: Sequence[Expr]) -> list[tuple[Leg, Features]]:
-        coefficients, breaks = self.problem.coefficients(), self.problem.breaks
-        if self.equation.is_scalar:
-            coefficients = coefficients | {"1/p": self.equation.A.b}
+    def _survey(self, anchors: Sequence[Expr]) -> list[tuple[Leg, Features, float]]:
+        coefficients, breaks = _coefficients(self.problem, self.equation), self.problem.breaks
+        reaches = [(leg, _reach(leg)) for leg in legs_of(self.equation, anchors)]
         return [
-            (leg, find_features(leg, coefficients, breaks, math.exp(_reach(leg))))
-            for leg in legs_of(self.equation, anchors)
+            (leg, find_features(leg, coefficients, breaks, math.exp(far)), far)
+            for leg, far in reaches
         ]
 
     def on_strip(self, k: int, profile: Array) -> Array:

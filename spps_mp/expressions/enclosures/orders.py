@@ -19,7 +19,8 @@ from .analytic import NotAnalytic
 from .intervals import Interval
 
 POWER, LOGARITHM = 0, -1
-_ONE = Interval(arb(1), arb(1))
+_EXACTLY_ONE = Interval(arb(1), arb(1))
+_MINUS_ONE = -ONE
 
 
 @total_ordering
@@ -28,7 +29,7 @@ class Scale:
     """An order that grows, such as exp(u) in exp(-exp(u)), times a factor that lies in `range`."""
 
     order: "Order"
-    range: Interval = _ONE
+    range: Interval = _EXACTLY_ONE
     formula: Expr | None = None
     """The whole function, if the factor is not 1: two with the same bounds need not be equal."""
 
@@ -43,7 +44,7 @@ UNIT: Order = frozenset()
 
 
 def power_of_t(exponent: Expr) -> Order:
-    return times(UNIT, frozenset({(POWER, exponent)}), -ONE)
+    return inverse(frozenset({(POWER, exponent)}))
 
 
 @lru_cache(maxsize=4096)
@@ -52,16 +53,26 @@ def times(left: Order, right: Order, exponent: Expr = ONE) -> Order:
     total = dict(left)
     for rank, coefficient in right:
         total[rank] = constants.simplest(total.get(rank, ZERO) + exponent * coefficient)
-    return frozenset(item for item in total.items() if item[1] != ZERO)
+    return _shared(frozenset(item for item in total.items() if item[1] != ZERO))
+
+
+@lru_cache(maxsize=4096)
+def _shared(order: Order) -> Order:
+    """One object for all that are equal, which then compare at once."""
+    return order
+
+
+def quotient(left: Order, right: Order) -> Order:
+    return times(left, right, _MINUS_ONE)
 
 
 def inverse(order: Order) -> Order:
-    return times(UNIT, order, -ONE)
+    return quotient(UNIT, order)
 
 
 def are_equal(left: Order, right: Order) -> bool:
     """Also where their constants are written differently."""
-    return left == right or not times(left, right, -ONE)
+    return left == right or not quotient(left, right)
 
 
 def _size(rank: Rank) -> Order:
@@ -84,7 +95,9 @@ def exponential(coefficient: Expr, size: Order) -> Order:
 
 def _weight(rank: Rank, coefficient: Expr) -> Interval:
     """The values of a·s, divided by the order of s."""
-    return Interval.of(constant(coefficient)) * (rank.range if isinstance(rank, Scale) else _ONE)
+    return Interval.of(constant(coefficient)) * (
+        rank.range if isinstance(rank, Scale) else _EXACTLY_ONE
+    )
 
 
 def logarithm(order: Order, t: Ball) -> list[tuple[Order, Interval, Expr | None]]:
@@ -113,7 +126,7 @@ def growth(order: Order) -> int:
 
 
 def compare(left: Order, right: Order) -> int:
-    return growth(times(left, right, -ONE))
+    return growth(quotient(left, right))
 
 
 by_growth = cmp_to_key(compare)
@@ -148,7 +161,7 @@ def _slope(rank: int | Fraction, t: Ball) -> Ball:
 def range_of(order: Order, t: Ball) -> Interval:
     """The values on (0, t] of an order that does not grow."""
     if not order:
-        return _ONE
+        return _EXACTLY_ONE
     if growth(order) > 0:
         raise NotAnalytic
     plain = {rank: constant(a) for rank, a in order if not isinstance(rank, Scale)}
@@ -172,7 +185,7 @@ def _most_logarithm(order: Order, t: Ball) -> Ball:
     """With S the largest order in it, Σ a·s ≤ S · sup Σ a·s/S, and that supremum is negative."""
     terms = logarithm(order, t)
     top = max((size for size, _, _ in terms), key=by_growth)
-    shares = (weight * range_of(times(size, top, -ONE), t) for size, weight, _ in terms)
+    shares = (weight * range_of(quotient(size, top), t) for size, weight, _ in terms)
     most = sum(shares, Interval.of(arb(0))).high
     if not most < 0:
         raise NotAnalytic
@@ -195,4 +208,4 @@ def integral(order: Order) -> tuple[Order, Expr | None]:
     rate = growth(order) * dict(order)[top]
     if top == level:
         return order, 1 / rate
-    return times(order, _size(top), -ONE), 1 / (rate * top)
+    return quotient(order, _size(top)), 1 / (rate * top)

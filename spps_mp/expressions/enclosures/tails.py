@@ -12,7 +12,18 @@ from ..expression import ONE, ZERO, Expr
 from . import constants
 from .analytic import NotAnalytic
 from .intervals import Interval
-from .orders import UNIT, Order, are_equal, by_growth, growth, inverse, majorant, range_of, times
+from .orders import (
+    UNIT,
+    Order,
+    are_equal,
+    by_growth,
+    growth,
+    inverse,
+    majorant,
+    quotient,
+    range_of,
+    times,
+)
 
 DEPTH = 3
 """Tuned: the degree of Taylor polynomials. More sees through deeper cancellations, at a cost."""
@@ -61,11 +72,15 @@ def _collected(terms: Iterable[Term]) -> list[Term]:
     """Those that are not zero, the largest order first."""
     total: dict[Order, Factor] = {}
     for order, factor in terms:
-        known = order if order in total else next((k for k in total if are_equal(k, order)), order)
-        total[known] = total[known].plus(factor) if known in total else factor
-    total = {order: factor.sharpened() for order, factor in total.items()}
-    orders = [order for order, factor in total.items() if factor.range.size > 0]
-    return [(order, total[order]) for order in sorted(orders, key=by_growth, reverse=True)]
+        total[order] = total[order].plus(factor) if order in total else factor
+    merged: list[Term] = []
+    for order in sorted(total, key=by_growth, reverse=True):
+        if merged and are_equal(merged[-1][0], order):
+            merged[-1] = (order, merged[-1][1].plus(total[order]))
+        else:
+            merged.append((order, total[order]))
+    sharp = ((order, factor.sharpened()) for order, factor in merged)
+    return [(order, factor) for order, factor in sharp if factor.range.size > 0]
 
 
 def majorised(order: Order, factor: Factor) -> Term:
@@ -105,7 +120,7 @@ class Tail:
         return self.alike((times(m, n), f.times(g)) for m, f in self.terms for n, g in other.terms)
 
     def _bound(self, terms: list[Term], unit: Order) -> Interval:
-        parts = (f.range * range_of(times(order, unit, -ONE), self.t) for order, f in terms)
+        parts = (f.range * range_of(quotient(order, unit), self.t) for order, f in terms)
         return sum(parts, NOTHING.range)
 
     def over(self, unit: Order = UNIT) -> Interval:
