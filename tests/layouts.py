@@ -441,6 +441,11 @@ Eigenvalue index = 1
     "an eigenvector below": "n E\n1 @1@\n2 @2@\n\nEigenvector\ni value\n1 0.5\n2 0.7",
     "errors under vague titles": "n E delta_E eps\n1 @1@ 1.2e-9 1e-8\n2 @2@ 1.3e-9 1e-8",
     "radii beside": "n E <r> <r^2>\n1 @1@ 1.51 3.02\n2 @2@ 6.01 42.1",
+    "one value among settings": "tol = 1e-10\nn = 1  E = @1@  Bv = 0.12\nTotal energy = -7.5",
+    "one value among settings, in JSON": '{"h": 0.01, "E": @1@, "total_energy": -7.5}',
+    "numpy's w and v": '{"w": [@1@, @2@], "v": [[0.6, 0.8], [0.8, -0.6]], "x": [0.1, 0.2, 0.3]}',
+    "the virial theorem": "n E T V\n1 @1@ 1.0 -2.0\n2 @2@ 0.25 -0.5\n3 @3@ 0.1111 -0.2222",
+    "radii first": "r E\n1.51 @1@\n6.01 @2@",
     "j counts": "j  lambda_j\n1 @1@\n2 @2@\n3 @3@",
     "a title over a frame": "*** Eigenvalues ***\n*******************\n1 @1@\n2 @2@\n3 eigenvalues found",
 }

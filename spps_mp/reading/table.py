@@ -141,13 +141,20 @@ class FoundTable:
         return ""
 
     @cached_property
+    def has_sure_title(self) -> bool:
+        return any(each.role in VALUES and not is_vague(each.title) for each in self.columns)
+
+    @cached_property
     def subject(self) -> str | None:
         """What the nearest line above says that the table holds."""
-        is_titled = any(each.role in VALUES and not is_vague(each.title) for each in self.columns)
         for line in reversed(self.above):
             is_tally = re.search(r"(?i)\b(?:sum|number) of\b", line.text)
             subject = None if is_tally else subject_of(line.text)
-            if subject == "eigenvalues" or (subject and not is_titled) or line.is_variable:
+            if (
+                subject == "eigenvalues"
+                or (subject and not self.has_sure_title)
+                or line.is_variable
+            ):
                 return subject
         return None
 

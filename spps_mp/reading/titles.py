@@ -24,10 +24,9 @@ _ROLES = {
     "unit": "unit units",
     "im": "im imag imaginary",
     "re": "re real",
-    "solver": "spps",  # What `certify` writes beside the proved value.
     "other": "error err errors residual residuals res resid diff difference change time seconds "
     "sec elapsed cpu iterations iters its multiplicity tol tolerance occupation occupancy occ "
-    "rate iflag status kinetic radius norm",
+    "rate iflag status kinetic radius norm uncertainty accuracy deviation",
     "sqrt": "sqrt omega ω √",
     "value": "eigenvalue eigenvalues eigval eigvals eig eigs eval evals ev lambda lambdas lam λ "
     "energy energies eigenenergy eigenenergies e en enl eps epsilon ε value values val deltae "
@@ -57,11 +56,12 @@ _SUBJECTS = (
 )
 
 
-_NEUTRAL = {
-    *["the", "of", "in", "for", "with", "lowest", "final", "converged", "result", "results"],
-    *["eigen", "orbital", "binding", "bound", "states", "cm", "re", "real", "sqrt"],
-}
-"""Words that do not say whose values they are."""
+_NEUTRAL = (
+    "the of in for with lowest final converged result results numerical num calculated calc "
+    "eigen orbital binding bound states cm re real sqrt"
+)
+"""Words that do not say that the values are someone else's."""
+_PLAIN = _WORDS["value"] | set(_NEUTRAL.split())
 
 
 def words_of(title: str) -> list[str]:
@@ -73,7 +73,7 @@ def words_of(title: str) -> list[str]:
 def role_of(title: str) -> str | None:
     """What a column with this title holds, if the title says."""
     words = words_of(title)
-    for role in ("solver", "other", "im", "re", "sqrt"):
+    for role in ("other", "im", "re", "sqrt"):
         if _WORDS[role] & set(words):
             return role
     if words and words[-1] in ("index", "number", "no"):
@@ -86,9 +86,8 @@ def role_of(title: str) -> str | None:
 
 def is_plain(title: str) -> bool:
     """Whether a title has no word that sets its values apart from others, as "published" does."""
-    known = _WORDS["value"] | _NEUTRAL
     words = words_of(STATED.sub("", title))
-    return all(len(word) == 1 or word in known or is_unit(word) for word in words)
+    return all(len(word) == 1 or word in _PLAIN or is_unit(word) for word in words)
 
 
 def is_vague(title: str) -> bool:
@@ -100,7 +99,7 @@ def is_vague(title: str) -> bool:
 def subject_of(title: str) -> str | None:
     """What a line above a table announces: "eigenvalues", or something "other"."""
     variable = re.fullmatch(r"\s*([\w.]+) *= *(?:np\.)?(?:array\()?", title)
-    if variable and role_of(variable[1]) in VALUES:
-        return "eigenvalues"
+    if variable and (role := role_of(variable[1])):
+        return "eigenvalues" if role in VALUES else "other"
     words = title.replace("_", " ").lower()
     return next((subject for subject, pattern in _SUBJECTS if re.search(pattern, words)), None)

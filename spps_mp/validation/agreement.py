@@ -10,16 +10,18 @@ from dataclasses import replace
 from statistics import median
 
 from ..errors import InputError, SppsError
-from ..reading.table import shown
-from ..reading.titles import VALUES
-from .readings import Claim, Reading
+from ..reading.table import Cell, FoundTable, shown
+from .claims import Claim
+from .readings import Reading
 from .report import Report
 
 _MOST_SHOWN, _MOST_UNTITLED_ROWS = 12, 200
 """With more readings or rows, and no title, the file is refused before anything is solved."""
-_SAMPLE = 12
+_SAMPLE, _MOST_COLUMNS = 12, 3
 # Tuned, as relative distances: from any eigenvalue, and from the value in the same row.
 _NEAR, _ALIKE, _ALIKE_IF_LONE = 0.02, 0.4, 0.15
+# Tuned: the share of the rows that must be alike.
+_SHARE_BESIDE, _SHARE_ELSEWHERE = 0.5, 0.7
 
 Grade = Callable[[Reading, bool], Report]
 """The report on one reading. With True, it need not hold all the eigenvalues."""
@@ -35,14 +37,14 @@ def agreed_report(readings: Sequence[Reading], grade: Grade) -> Report:
         raise _refusal(dict.fromkeys([leading, *rivals]), readings)
     first = _outcome(grade, leading, False)
     outcomes = {leading: first}
-    best_claims = {each.table: each.claim for each in reversed(readings)}
+    likeliest = _best_of_each_table(readings)
     for each in others:
         if each.is_beginning:
             counts = _has_claim(each, leading) and not any(map(_passes, outcomes.values()))
         else:
-            is_in_line = each.table is leading.table or each.claim == best_claims[each.table]
-            is_alike = is_in_line and each.claim <= Claim.REMARK and _goes_with(each, leading)
-            counts = each in rivals or is_alike or _lies_near(each, leading, first)
+            counts = each in rivals or _lies_near(each, leading, first)
+            if each.table is leading.table or each in likeliest:
+                counts = counts or _goes_with(each, leading)
         if counts:
             outcome = _outcome(grade, each, each.size == 1 < leading.size)
             if not _only_repeats(outcome, first):
@@ -78,41 +80,64 @@ def _has_claim(reading: Reading, leading: Reading) -> bool:
     return is_bare or leading.claim != Claim.PLAIN
 
 
+def _best_of_each_table(readings: Sequence[Reading]) -> set[Reading]:
+    """But for matrices, in which some column would resemble the eigenvalues by chance."""
+    by_table: dict[FoundTable, list[Reading]] = {}
+    for each in readings:
+        own = by_table.setdefault(each.table, [])
+        if not own or own[0].claim == each.claim:
+            own.append(each)
+    return {each for own in by_table.values() if len(own) <= _MOST_COLUMNS for each in own}
+
+
 def _lies_near(reading: Reading, leading: Reading, first: Outcome) -> bool:
     """Whether half of the numbers are close to eigenvalues, and not all to the same one."""
     if isinstance(first, SppsError):
         return False
-    is_titled = reading.columns[0].role in VALUES and reading.claim <= Claim.REMARK
-    is_remark = reading.claim >= Claim.REMARK and reading.table is not leading.table
-    if reading.size == 1 < leading.size and is_remark and not is_titled:
+    is_setting = reading.claim > Claim.SENTENCE and reading.table is not leading.table
+    if is_setting and reading.size == 1 < leading.size:
         return False  # Any setting may chance to lie near an eigenvalue.
     levels = [complex(row.reference) for row in first.rows if row.reference is not None]
-    values = _sample(reading)[: len(levels)]
+    values = _sample(reading.columns[0].cells)[: len(levels)]
     nearest = [(v, min(levels, key=lambda level: abs(level - v))) for v in values if v]
     hits = [level for value, level in nearest if abs(value - level) <= _NEAR * abs(level)]
     return bool(hits) and 2 * len(hits) >= len(nearest) and len(set(hits)) >= min(2, len(nearest))
 
 
-def _sample(reading: Reading) -> list[complex]:
+def _sample(cells: Sequence[Cell]) -> list[complex]:
     """The first values, with 0 for any that failed."""
     return [
         0j if isinstance(cell, str) or cell.failed else complex(cell.re.value, cell.im.value)
-        for cell in reading.columns[0].cells[:_SAMPLE]
+        for cell in cells[:_SAMPLE]
     ]
 
 
 def _goes_with(reading: Reading, leading: Reading) -> bool:
     """Whether row by row the numbers are roughly the same, or in one proportion, or all failed."""
-    pairs = zip(_sample(reading), _sample(leading), strict=False)
-    ratios = [(a / b).real for a, b in pairs if a and b]
+    column, is_denied = reading.columns[0], reading.claim > Claim.REMARK
+    if reading.claim == Claim.HISTORY or (is_denied and not column.is_fractional):
+        return False
+    ratios = _ratios(_sample(column.cells), leading)
     if reading.size == 1:
-        return leading.size == 1 and any(abs(ratio - 1) <= _ALIKE_IF_LONE for ratio in ratios)
+        is_rival = (
+            leading.size == 1 or Claim.PLAIN < leading.claim < reading.claim == Claim.SENTENCE
+        )
+        return is_rival and any(abs(ratio - 1) <= _ALIKE_IF_LONE for ratio in ratios)
     if not ratios:
-        return reading.size == leading.size
+        return reading.size == leading.size and not is_denied
+    share = _SHARE_BESIDE if reading.table is leading.table and not is_denied else _SHARE_ELSEWHERE
+    for either in (ratios, _ratios(_sample(column.cells[::-1]), leading)):
+        if either and sum(abs(ratio - 1) <= _ALIKE for ratio in either) >= share * len(either):
+            return True
     factor = median(ratios)
     in_proportion = sum(abs(ratio - factor) <= _NEAR * abs(factor) for ratio in ratios)
-    alike = sum(abs(ratio - 1) <= _ALIKE for ratio in ratios)
-    return 2 * alike >= len(ratios) or in_proportion > max(2, len(ratios) / 2)
+    is_symbol = len(column.title) == 1  # T and V go with E by the virial theorem.
+    return in_proportion > max(2, len(ratios) / 2) and not (is_denied or is_symbol)
+
+
+def _ratios(values: Sequence[complex], leading: Reading) -> list[float]:
+    pairs = zip(values, _sample(leading.columns[0].cells), strict=False)
+    return [(value / other).real for value, other in pairs if value and other]
 
 
 def _only_repeats(outcome: Outcome, first: Outcome) -> bool:

@@ -3,41 +3,21 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from enum import IntEnum
-from itertools import pairwise
 from typing import Any
 
 from ..atoms.constants import UNITS
 from ..atoms.states import read_state
 from ..errors import InputError, unknown
 from ..reading.document import Document, blaming, content_of, read_document
-from ..reading.table import FoundColumn, FoundTable, counts, stacked, upright
-from ..reading.titles import NAMES, VALUES, is_plain, is_vague, subject_of
+from ..reading.table import FoundColumn, FoundTable, stacked, upright
+from ..reading.titles import is_plain
 from ..results import Spectrum
 from ..support import limits
 from ..tables.document import document as document_of
+from .claims import Claim, claim_of_form, claims_about, claims_of
 from .listings import listings
 
 _DECIMALS = ("point", "comma")
-_FEWEST_POINTS = 10
-"""Tuned: a column N that leaps from at least this is the size of a mesh."""
-
-
-class Claim(IntEnum):
-    """How surely the file says that a column holds the values."""
-
-    PLAIN = 0
-    """Its title is such as "E (eV)" or "Eigenvalues", with no further word."""
-    TITLED = 1
-    """Such as "lambda_true"."""
-    VAGUE = 2
-    """Such as "value"; or it stands beside labels."""
-    UNTITLED = 3
-    """Its title, if it has one, means nothing that is known."""
-    REMARK = 4
-    OTHER_TABLE = 5
-    """The table is titled as something else, or lists iterations."""
-    OTHER_COLUMN = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,7 +105,7 @@ def _lists(document: Document, is_after: bool, has_lines: bool) -> list[Reading]
     for listing in listings(document, is_after):
         for each in filter(None, (listing, None if has_lines else listing.beginning)):
             table = each.table()
-            claims = (claim for _, claim in _claims(table))
+            claims = (claim for _, claim in claims_of(table))
             claim = min(claims, default=Claim.OTHER_COLUMN)
             lists.append(
                 Reading(document, table, (), claim, False, each.replaces_rows, each is not listing)
@@ -138,111 +118,8 @@ def _lists(document: Document, is_after: bool, has_lines: bool) -> list[Reading]
 
 
 def _by_column(whole: Reading, subject: re.Pattern[str] | None) -> list[Reading]:
-    claims = _claims_about(subject, whole.table) if subject else _claims(whole.table)
+    claims = claims_about(subject, whole.table) if subject else claims_of(whole.table)
     return [replace(whole, columns=[column], claim=claim) for column, claim in claims]
-
-
-def _claims(table: FoundTable) -> Iterator[tuple[FoundColumn, Claim]]:
-    if not table.rows:  # An array that is too large to be read.
-        yield table.columns[0], Claim.TITLED if table.columns[0].role in VALUES else Claim.UNTITLED
-        return
-    titled = [each for each in table.columns if each.role in VALUES]
-    unknown = [each for each in table.columns if _is_unknown(each, table)]
-    measured = [each for each in unknown if each.is_fractional]
-    if measured or any(not _is_short(each) for each in titled):
-        titled = [each for each in titled if not (_is_short(each) and counts(each.cells))]
-    sure = [each for each in titled if each.numbers and not _is_short(each)] or titled
-    claims = {each: _claim_of_title(each.title) for each in sure}
-    if not measured and not sure:
-        measured = _whole_values(unknown)
-    for each in [each for each in measured if not _may_be_j(each, table)] or measured:
-        claims[each] = Claim.UNTITLED if sure else _claim_of_heading(table)
-    least = _claim_of_form(table)
-    for each in table.columns:
-        is_other = each.role == "other" and each.is_fractional
-        if each in claims:
-            yield each, max(claims[each], least)
-        elif (
-            is_other or each in titled or (each in unknown and (each.title or not _is_short(each)))
-        ):
-            yield each, Claim.OTHER_COLUMN
-
-
-def _is_unknown(column: FoundColumn, table: FoundTable) -> bool:
-    is_misnamed = column.role in ("k", "label") and column.is_fractional
-    is_alone = len(table.titles) == 1 and column.is_fractional and column.role not in VALUES
-    return bool(column.numbers) and (column.role is None or is_misnamed or is_alone)
-
-
-def _is_short(column: FoundColumn) -> bool:
-    """Whether it is printed as quantum numbers are: 2, 2.0 or 1.5."""
-    return column.is_discrete and not any(0 < 10 * n.re.place < 1 for n in column.numbers)
-
-
-def _whole_values(columns: Sequence[FoundColumn]) -> list[FoundColumn]:
-    """Where nothing has a fraction: those with decimals, or else those that do not count."""
-    return (
-        [each for each in columns if not _is_short(each) and not counts(each.cells)]
-        or [each for each in columns if not counts(each.cells)]
-        or list(columns[1:][-1:])
-        or [each for each in columns if any(number.re.place != 1 for number in each.numbers)]
-    )
-
-
-def _may_be_j(column: FoundColumn, table: FoundTable) -> bool:
-    """Halves after a label, or after n and l."""
-    before = table.columns[: column.position]
-    return _is_short(column) and (len(before) > 1 or any(each.has_labels for each in before))
-
-
-def _claim_of_title(title: str) -> Claim:
-    return Claim.VAGUE if is_vague(title) else Claim.PLAIN if is_plain(title) else Claim.TITLED
-
-
-def _claim_of_heading(table: FoundTable) -> Claim:
-    if subject_of(table.title) == "eigenvalues":
-        return Claim.PLAIN if is_plain(table.title) else Claim.TITLED
-    return Claim.VAGUE if table.says_eigenvalues else Claim.UNTITLED
-
-
-def _claim_of_form(table: FoundTable) -> Claim:
-    """The best claim that a column of this table can have."""
-    first = next((each for each in table.columns if each.title), None)
-    if first and ((first.role == "step" and not table.naming) or _refines_mesh(first)):
-        return Claim.OTHER_TABLE
-    if first and len(table.titles) > 1 and re.match(r"[xr](?!\w)", first.title):  # A function.
-        return Claim.OTHER_TABLE
-    has_header = not any(table.lines) or table.has_header
-    if len(table.rows) == 1:
-        has_labels = any(each.has_labels for each in table.columns)
-        is_row = table.form == "rows" and (has_header or has_labels or not first)
-    else:
-        is_row = table.form == "rows" or (table.says_eigenvalues and (has_header or table.naming))
-    if is_row:
-        return Claim.OTHER_TABLE if table.subject == "other" else Claim.PLAIN
-    return Claim.UNTITLED if len(table.rows) > 1 and table.says_eigenvalues else Claim.REMARK
-
-
-def _refines_mesh(column: FoundColumn) -> bool:
-    """Such as N = 100, 200, 400."""
-    sizes = [number.re.value for number in column.numbers]
-    is_size = column.title == "N" and len(sizes) > 1 and sizes[0] >= _FEWEST_POINTS
-    return is_size and all(b > a + 1 for a, b in pairwise(sizes))
-
-
-def _claims_about(
-    subject: re.Pattern[str], table: FoundTable
-) -> Iterator[tuple[FoundColumn, Claim]]:
-    """Rates and phases. Without titles they are the last column, and so they are if it is alone."""
-    numeric, least = [each for each in table.columns if each.numbers], _claim_of_form(table)
-    if any(subject.match(each.title) for each in numeric):
-        for each in numeric:
-            if subject.match(each.title):
-                yield each, least
-            elif each.title and each.role not in (*VALUES, *NAMES):
-                yield each, max(least, Claim.UNTITLED)
-    elif len(numeric) == 1 or not any(each.title for each in numeric):
-        yield from ((each, max(least, Claim.UNTITLED)) for each in numeric[-1:])
 
 
 def _in_unit(readings: Sequence[Reading], unit: str | None) -> Iterator[Reading]:
@@ -286,7 +163,7 @@ def _asked_for(
             table = _in_one_column(table, alike)
         parts = [_called(table, part) for part in ([name] if alike else name.split(",", 1))]
         if all(parts):
-            claim = min(whole.claim, max(_claim_of_form(table), Claim.UNTITLED))
+            claim = min(whole.claim, max(claim_of_form(table), Claim.UNTITLED))
             columns = [part[0] for part in parts]
             found.append(
                 replace(whole, table=table, columns=columns, claim=claim, is_asked_for=True)
