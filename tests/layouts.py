@@ -228,6 +228,7 @@ Total time 0.31 s
     "a lone label below": "state E\n1s1/2 @1s@\n2p3/2 @2p@\n2p3/2",
     "a row printed again": "state E\n1s1/2 @1s@\n2p3/2 @2p@\nHighest\n2p3/2 @2p@",
     "the problem's Z": "Z,state,E\n50,1s1/2,@1s@\n50,2s1/2,@2s@",
+    "2j in JSON": '[{"state": "3d5", "E": @3d@}, {"state": "2p1", "E": @2p-@}]',
     "Z and kappa in JSON": '{"Z": 50, "kappa": -2, "n": [2, 3], "E": [@2p@, @3p@]}',
     "a warning among the rows": """
  n  kappa   E

@@ -92,6 +92,7 @@ def _simplified(array: Any) -> Any:
     """Structs as dictionaries, and cells as lists. scipy's own way makes a lone single a double."""
     if hasattr(array, "toarray"):
         return array
+    entries: list[Any]
     if array.dtype.names:
         entries = [{key: _simplified(e[key]) for key in array.dtype.names} for e in array.flat]
     elif array.dtype.kind == "O" and array.squeeze().ndim > 1:

@@ -82,7 +82,8 @@ class Numeral:
 
     def to_mpmath(self) -> MpNumber:
         real, imaginary = (mpmath.mpmathify(part.value) for part in (self.re, self.im))
-        return mpmath.mpc(real, imaginary) if imaginary else real
+        number: MpNumber = mpmath.mpc(real, imaginary) if imaginary else real
+        return number
 
 
 def _number(real: Real, imaginary: Real = _ZERO) -> Numeral:
@@ -161,8 +162,7 @@ def from_python(value: Any) -> Numeral:
     except (ValueError, OverflowError):
         return Numeral(str(value), failed=True)
     dtype = getattr(value.real, "dtype", None)
-    is_float = dtype is not None and dtype.kind == "f"
-    return replace(number, binary_type=dtype.name) if is_float else number
+    return number if dtype is None or dtype.kind != "f" else replace(number, binary_type=dtype.name)
 
 
 def _exact(value: Any) -> Real:

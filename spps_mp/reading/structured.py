@@ -107,7 +107,7 @@ def _by_name(content: dict[str, Any], path: str, most: int) -> Iterator[FoundTab
     """Flat lists of one length are the columns of one table, and the scalars are one row."""
     scalars = {key: _cell(entry) for key, entry in content.items() if not _is_nested(entry)}
     flat: dict[int, dict[str, list[Any]]] = {}
-    tables = []
+    tables: list[FoundTable] = []
     for key in (key for key in content if key not in scalars):
         name, heading = f"{path}.{key}" if path else key, [Line(0, f"{key} =")]
         try:
@@ -197,4 +197,6 @@ def _cell(entry: Any) -> Cell:
             return joined(parts["re"], parts["im"])
     if isinstance(entry, Complex) and not isinstance(entry, bool):
         return from_python(entry)
-    return parse_number(str(entry)) or str(entry).strip()
+    text = str(entry).strip()
+    is_d_state = "d" in text and is_label(text)  # 3d5 is no Fortran number.
+    return text if is_d_state else parse_number(text) or text

@@ -33,9 +33,9 @@ _ROLES = {
     "spectrum levels computed",
 }
 _WORDS = {role: set(words.split()) for role, words in _ROLES.items()}
+NUMBERINGS = ("index", "n", "principal", "v", "nodes")
 VALUES = ("value", "re", "sqrt")
-NAMES = ("index", "n", "principal", "v", "nodes", "k", "kappa", "l", "j", "2j", "vnl", "spin")
-NAMES += ("label",)
+NAMES = (*NUMBERINGS, "k", "kappa", "l", "j", "2j", "vnl", "spin", "label")
 """The roles of the columns that name a row."""
 STATED = re.compile(r"(?<![\w.])([^\W\d]+) *[=:] *([-+]?\d{1,6}(?:/2|\.[05]0*)?)(?![\w./])")
 """What may be a quantum number in a title, as in "Levels with J = 5"."""

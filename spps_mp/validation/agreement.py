@@ -39,16 +39,18 @@ def agreed_report(readings: Sequence[Reading], grade: Grade) -> Report:
     outcomes = {leading: first}
     likeliest = _best_of_each_table(readings)
     for each in others:
-        if each.is_beginning:
-            counts = _has_claim(each, leading) and not any(map(_passes, outcomes.values()))
-        else:
-            counts = each in rivals or _lies_near(each, leading, first)
-            if each.table is leading.table or each in likeliest:
-                counts = counts or _goes_with(each, leading)
-        if counts:
+        is_alike = (each.table is leading.table or each in likeliest) and _goes_with(each, leading)
+        is_rival = each in rivals or is_alike or _lies_near(each, leading, first)
+        if is_rival and not each.is_beginning:
             outcome = _outcome(grade, each, each.size == 1 < leading.size)
-            if not _only_repeats(outcome, first):
-                outcomes[each] = outcome
+        elif not any(map(_passes, outcomes.values())) and _may_be_meant(each, leading, likeliest):
+            outcome = _outcome(grade, each, False)
+            if not _passes(outcome):
+                continue
+        else:
+            continue
+        if not _only_repeats(outcome, first):
+            outcomes[each] = outcome
     if len(set(map(_passes, outcomes.values()))) > 1:
         raise _refusal(outcomes, readings)
     if isinstance(first, SppsError):
@@ -78,6 +80,14 @@ def _has_claim(reading: Reading, leading: Reading) -> bool:
         return False
     is_bare = reading.table is not leading.table and not any(reading.table.titles)
     return is_bare or leading.claim != Claim.PLAIN
+
+
+def _may_be_meant(reading: Reading, leading: Reading, likeliest: set[Reading]) -> bool:
+    """Whether to try it before the file is failed for numbers that may not be its values."""
+    if reading.is_beginning:
+        return _has_claim(reading, leading)
+    is_list = reading in likeliest and 1 < reading.size <= _MOST_UNTITLED_ROWS
+    return is_list and Claim.UNTITLED <= leading.claim <= reading.claim <= Claim.OTHER_TABLE
 
 
 def _best_of_each_table(readings: Sequence[Reading]) -> set[Reading]:

@@ -86,7 +86,7 @@ def check(
             rows, more = measured.grade(
                 quantity, source.problem, read, tolerance, unit, wanted.count
             )
-            found = []
+            found: list[str] = []
         else:
             run = Grader(source, entries, tolerance, wanted, by_value)
             with working_precision(bits_for(run.digits) + _SPARE_BITS):

@@ -30,7 +30,9 @@ class Claim(IntEnum):
     """The table is titled as something else."""
     HISTORY = 7
     """It follows one number through iterations or meshes, or it is a function of x."""
-    OTHER_COLUMN = 8
+    SETTING = 8
+    """A lone number in a remark."""
+    OTHER_COLUMN = 9
 
 
 def claims_of(table: FoundTable) -> Iterator[tuple[FoundColumn, Claim]]:
@@ -111,12 +113,13 @@ def claim_of_form(table: FoundTable) -> Claim:
         has_labels = any(each.has_labels for each in table.columns)
         is_row = table.form == "rows" and (has_header or has_labels or not first)
     else:
-        is_row = table.form == "rows" or (table.says_eigenvalues and (has_header or table.naming))
+        is_named = has_header or bool(table.naming)
+        is_row = table.form == "rows" or (table.says_eigenvalues and is_named)
     if is_row:
         return Claim.OTHER_TABLE if table.subject == "other" else Claim.PLAIN
-    if len(table.rows) > 1 and table.says_eigenvalues:
-        return Claim.UNTITLED
-    return Claim.SENTENCE if table.has_sure_title else Claim.REMARK
+    if len(table.rows) > 1:
+        return Claim.UNTITLED if table.says_eigenvalues else Claim.REMARK
+    return Claim.SENTENCE if table.has_sure_title else Claim.SETTING
 
 
 def _is_variable(column: FoundColumn, table: FoundTable) -> bool:

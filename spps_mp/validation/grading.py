@@ -44,8 +44,7 @@ class Tolerance:
 
     def reach(self, number: Numeral) -> MpNumber:
         """About how far from its eigenvalue this value may lie."""
-        rounding = mpmath.mpmathify(max(number.re.place, number.im.place)) / 2
-        return self.atol + self.rtol * abs(number.to_mpmath()) + rounding
+        return self._limit(abs(number.to_mpmath())) + _rounding(number)
 
     def verdict(self, match: Match, quantity: Quantity) -> Verdict:
         if match.entry is None:
@@ -63,7 +62,8 @@ class Tolerance:
 
     def is_undecided(self, rows: Sequence[Row], digits: int) -> bool:
         """Whether the verdict would hang on more digits of the reference than these."""
-        finest, sizes = float(f"1e-{digits}"), [abs(row.reference or 1) for row in rows]
+        finest = float(f"1e-{digits}")
+        sizes = [abs(row.reference or mpmath.mpf(1)) for row in rows]
         faults = [row for row in rows if row.verdict != "ok"]
         if any(row.verdict != "inaccurate" or (row.relative_error or 1) > finest for row in faults):
             return False
@@ -97,7 +97,7 @@ class Tolerance:
         self, number: Numeral, reference: MpNumber, size: MpNumber, uncertainty: MpNumber
     ) -> dict[str, Any]:
         error = abs(number.to_mpmath() - reference)
-        rounding = mpmath.mpmathify(max(number.re.place, number.im.place)) / 2
+        rounding = _rounding(number)
         seen = max(error, uncertainty, mpmath.eps * size)
         return {
             "error": error,
@@ -108,6 +108,12 @@ class Tolerance:
         }
 
 
+def _rounding(number: Numeral) -> MpNumber:
+    """Half of the last printed place."""
+    place: MpNumber = mpmath.mpmathify(max(number.re.place, number.im.place))
+    return place / 2
+
+
 def _last_place(size: MpNumber, binary_type: str) -> MpNumber:
     """The spacing of the numbers of this type around `size`."""
     import numpy
@@ -115,7 +121,8 @@ def _last_place(size: MpNumber, binary_type: str) -> MpNumber:
     limits = numpy.finfo(binary_type)
     # A reference that falls short of a power of two by its own error belongs above it.
     exponent = mpmath.frexp(size * (1 + mpmath.ldexp(1, -limits.nmant - 2)))[1] - 1
-    return mpmath.ldexp(1, max(exponent, limits.minexp) - limits.nmant)
+    spacing: MpNumber = mpmath.ldexp(1, max(exponent, limits.minexp) - limits.nmant)
+    return spacing
 
 
 def _remark(fields: dict[str, Any], eigenvalue: Eigenvalue) -> str:
@@ -132,7 +139,7 @@ def _reference(
 ) -> tuple[MpNumber, MpNumber]:
     """The true value, and the size that errors are relative to: 1 for a zero."""
     value = mpmath.mpf(0) if eigenvalue.absolute else eigenvalue.value
-    reference = quantity.of(value, number and number.to_mpmath())
+    reference = quantity.of(value, number.to_mpmath() if number else None)
     return reference, abs(reference) or mpmath.mpf(1)
 
 
@@ -147,4 +154,5 @@ def _beyond_rounding(number: Numeral, reference: MpNumber) -> MpNumber:
         max(0, abs(mpmath.mpmathify(part.value) - true) - mpmath.mpmathify(part.place) / 2)
         for part, true in ((number.re, reference.real), (number.im, reference.imag))
     )
-    return mpmath.hypot(*parts)
+    least: MpNumber = mpmath.hypot(*parts)
+    return least

@@ -9,11 +9,11 @@ from ..errors import InputError
 from ..reading.labels import Quanta, read_label
 from ..reading.numbers import Numeral
 from ..reading.table import Cell, FoundColumn, counts, shown
-from ..reading.titles import NAMES, VALUES
+from ..reading.titles import NAMES, NUMBERINGS, VALUES
 from .values import Values
 
 REMEDY = "Mend the file, name its columns with --titles, or give --by-value to ignore the names."
-_COUNTS = ("index", "n", "principal", "v", "nodes", "vnl")
+_COUNTS = (*NUMBERINGS, "vnl")
 _SPINS = {"+": 1, "up": 1, "-": -1, "down": -1, "dn": -1, "l+1/2": 1, "l-1/2": -1}
 
 
@@ -82,7 +82,7 @@ def _titled(columns: Sequence[FoundColumn], has_labels: bool) -> dict[str, Found
         elif role == "spin" and not each.is_discrete and each.texts[0].lower() not in _SPINS:
             role = None
         is_count = 2 * sum(number.is_whole for number in each.numbers) >= len(each.cells)
-        if role in NAMES and (is_count or role not in (*_COUNTS, "k")):
+        if role and role in NAMES and (is_count or role not in (*_COUNTS, "k")):
             keys.setdefault(role, each)
     return keys
 

@@ -43,7 +43,7 @@ class Quantity:
         return -factor if self.name == "binding" else factor
 
     @cached_property
-    def _offset(self) -> MpNumber:
+    def _offset(self) -> MpNumber | int:
         if self.name == "total" and isinstance(self.problem, AtomProblem | ParticleProblem):
             return to_mpmath(value_of(self.problem.mass * self.problem.c**2))
         return -self.lowest.value if self.lowest and self.name == "excitation" else 0
@@ -58,7 +58,7 @@ class Quantity:
             )
         if self.name != "sqrt":
             return value
-        root = mpmath.sqrt(value)
+        root: MpNumber = mpmath.sqrt(value)
         is_other = beside is not None and root.imag and abs(beside + root) < abs(beside - root)
         return -root if is_other else root
 

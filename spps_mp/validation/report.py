@@ -156,7 +156,7 @@ def _short(number: MpNumber | None) -> str | None:
 
 def _record(row: Row, for_reading: bool = False) -> dict[str, Any]:
     reference = None
-    if row.reference is not None:
+    if row.reference is not None and row.reference_error is not None:
         digits = max(17, (row.digits or 0) + 3) if for_reading else None
         reference = format_value(row.reference, row.reference_error, digits).replace("i", "j")
     is_failed = row.value is not None and not mpmath.isfinite(row.value)

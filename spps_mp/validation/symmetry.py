@@ -10,10 +10,10 @@ from ..expressions.expression import exact, rational
 from ..problems.atom import AtomProblem
 from ..problems.base import Problem
 from ..reading.labels import Quanta
+from ..reading.titles import NUMBERINGS
 from .quanta import REMEDY, Entry
 from .quantity import has_rest_energy
 
-_KEPT = ("index", "n", "principal", "v", "nodes")
 _HALF = Fraction(1, 2)
 _FLAGS = ({0, 1}, {-1, 1}, {1, 2}, {-_HALF, _HALF})
 
@@ -22,7 +22,7 @@ Named = tuple[list[Entry], list[str]]
 
 
 def _keeping(entry: Entry, symmetry: Quanta) -> Entry:
-    return replace(entry, keys={k: v for k, v in entry.keys.items() if k in _KEPT} | symmetry)
+    return replace(entry, keys={k: v for k, v in entry.keys.items() if k in NUMBERINGS} | symmetry)
 
 
 def _every(entries: Sequence[Entry], name: str) -> list[Fraction]:
@@ -31,7 +31,7 @@ def _every(entries: Sequence[Entry], name: str) -> list[Fraction]:
 
 def _k_names_states(entries: Sequence[Entry]) -> bool:
     """Beside a numbering that never repeats, a k that is no sign may be anything."""
-    numbers = [_every(entries, name) for name in _KEPT]
+    numbers = [_every(entries, name) for name in NUMBERINGS]
     k = _every(entries, "k")
     return len(set(k)) > 1 and (min(k) < 0 or all(len(set(n)) < len(k) for n in numbers))
 

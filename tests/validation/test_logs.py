@@ -62,6 +62,7 @@ DIFFERING = [
     f"Matrix method\n-0.13\n-0.28\n-1.1\nn E\n{RIGHT}",
     "n E E\n" + BESIDE.format(-1.01, -0.2525, -0.1122),
     BESIDE.format(1.5e-9, 2.5e-9, 3.5e-9),
+    f"Limits\n1.5 40.5 60.5\nGrid results\nn mine\n{RIGHT}",
     "FD: -1.01\nlambda_true = @1@",
     '{"a": [-1.01, -0.26], "b": [@1@, @2@]}',
     '{"mine": [-1.01, -0.26], "eigenvalues": [@1@, @2@, @3@]}',
