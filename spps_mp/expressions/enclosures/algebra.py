@@ -20,10 +20,9 @@ from ..expression import (
     X,
     add,
     multiply,
+    rewritten,
     sqrt,
 )
-from ..expression import rewritten as rewritten
-from ..interpreter import _operands
 from ..polynomials import expanded, whole_exponent
 
 
@@ -43,11 +42,6 @@ def is_kinked(node: Expr) -> bool:
 def is_pieced(expr: Expr) -> bool:
     """Whether the expression may follow different formulas on different stretches."""
     return any(isinstance(node, Piecewise) or is_kinked(node) for node in expr.walk())
-
-
-@lru_cache(maxsize=4096)
-def operands(node: Sum | Product) -> tuple[Expr, ...]:
-    return _operands(node)
 
 
 def conjugate(expr: Expr) -> Expr | None:

@@ -28,13 +28,8 @@ from ..interpreter import Interpreter
 from . import algebra, orders
 from .analytic import NotAnalytic, taylor
 from .intervals import Interval
-from .orders import POWER as POWER
-from .orders import UNIT as UNIT
-from .orders import Order as Order
-from .orders import growth as growth
-from .orders import power_of_t as power_of_t
-from .tails import DEPTH, FRACTION, Factor, majorised
-from .tails import Tail as Tail
+from .orders import UNIT, Order, growth, power_of_t
+from .tails import DEPTH, FRACTION, Factor, Tail, majorised
 
 
 def tails(exprs: Iterable[Expr], t: Ball, depth: int = DEPTH) -> list[Tail]:

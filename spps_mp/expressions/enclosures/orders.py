@@ -19,7 +19,7 @@ from .analytic import NotAnalytic
 from .intervals import Interval
 
 POWER, LOGARITHM = 0, -1
-_EXACTLY_ONE = Interval(arb(1), arb(1))
+_ONE = Interval(arb(1), arb(1))
 _MINUS_ONE = -ONE
 
 
@@ -29,7 +29,7 @@ class Scale:
     """An order that grows, such as exp(u) in exp(-exp(u)), times a factor that lies in `range`."""
 
     order: "Order"
-    range: Interval = _EXACTLY_ONE
+    range: Interval = _ONE
     formula: Expr | None = None
     """The whole function, if the factor is not 1: two with the same bounds need not be equal."""
 
@@ -95,9 +95,7 @@ def exponential(coefficient: Expr, size: Order) -> Order:
 
 def _weight(rank: Rank, coefficient: Expr) -> Interval:
     """The values of a·s, divided by the order of s."""
-    return Interval.of(constant(coefficient)) * (
-        rank.range if isinstance(rank, Scale) else _EXACTLY_ONE
-    )
+    return Interval.of(constant(coefficient)) * (rank.range if isinstance(rank, Scale) else _ONE)
 
 
 def logarithm(order: Order, t: Ball) -> list[tuple[Order, Interval, Expr | None]]:
@@ -161,7 +159,7 @@ def _slope(rank: int | Fraction, t: Ball) -> Ball:
 def range_of(order: Order, t: Ball) -> Interval:
     """The values on (0, t] of an order that does not grow."""
     if not order:
-        return _EXACTLY_ONE
+        return _ONE
     if growth(order) > 0:
         raise NotAnalytic
     plain = {rank: constant(a) for rank, a in order if not isinstance(rank, Scale)}
