@@ -8,12 +8,13 @@ import pytest
 from flint import arb
 
 from spps_mp import SppsError
-from spps_mp.expressions.enclosures import orders
+from spps_mp.expressions.enclosures import algebra, constants, orders
 from spps_mp.expressions.enclosures.analytic import NotAnalytic
 from spps_mp.expressions.enclosures.asymptotics import tails
 from spps_mp.expressions.enclosures.intervals import Interval
 from spps_mp.expressions.enclosures.ranges import enclose
-from spps_mp.expressions.evaluation import evaluator, sign
+from spps_mp.expressions.evaluation import constant, evaluator, sign
+from spps_mp.expressions.expression import ZERO
 from spps_mp.expressions.parser import parse
 from spps_mp.support.precision import to_ball, working_precision
 
@@ -234,3 +235,27 @@ def test_a_value_that_overflows_is_enclosed_only_in_a_denominator():
     for text in ("cosh(sinh(x))", "1/(exp(exp(x)) - cosh(sinh(x)))", "sech(exp(exp(x)))"):
         with pytest.raises(NotAnalytic):
             enclose(read(text), far)
+
+
+def test_a_negative_constant_to_a_varying_power_is_not_real():
+    assert algebra.is_real(read("2^x")) and not algebra.is_real(read("1 + (-1)^x"))
+    with pytest.raises(NotAnalytic):
+        tails([read("(-1)^x")], arb(0.1))
+
+
+@pytest.mark.parametrize(
+    ("text", "is_zero"),
+    [
+        ("exp(2/3)*exp(1/3)/exp(1) - 1", True),
+        ("exp(2/3)*exp(1/3) - 1", False),
+        ("2^(2/3)*2^(5/6)/sqrt(2) - 2", True),
+        ("2^(2/3)*2^(2/3) - 2^(1/3)", False),
+        ("sqrt(exp(3))^2*(3*exp(-1))^3 - 27", True),
+        ("(4/9)^(-3/2) - 27/8 + log(exp(1/3)) - exp(log(1/3))", True),
+        ("sqrt(2)^-3*sqrt(3) + 1", False),
+    ],
+)
+def test_a_simplest_form_is_the_same_number(text, is_zero):
+    simplest = constants.simplest(read(text))
+    assert (simplest == ZERO) == is_zero
+    assert constant(simplest).overlaps(constant(read(text)))

@@ -31,6 +31,9 @@ def is_real(expr: Expr) -> bool:
     """Whether the expression is real at every real x where it meets no pole or branch cut."""
     if expr.is_constant:
         return is_shown_real(expr)
+    if isinstance(expr, Power) and expr.base.is_constant:
+        # b^y is exp(y ln b), and no cut is ever looked for in a constant.
+        return is_shown_real(Call("log", expr.base)) and is_real(expr.exponent)
     return all(map(is_real, expr.children))
 
 
