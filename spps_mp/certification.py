@@ -24,6 +24,7 @@ from .support.undecided import shown
 Method = Callable[[Problem, Selection], Findings]
 
 _MOST_RAISES = 3
+_PLAINLY = 1000  # Tuned: a root so many errors off the real axis is not a poor real one.
 _MOST_ROOM = 1 / 64  # Tuned: rather than look further than this, relatively, raise the digits.
 
 
@@ -94,7 +95,7 @@ def _paired(
     if isinstance(selection, Window):
         for side, edge in ((0, selection.low), (-1, selection.high)):
             partners = _settled_at(constant(edge * factor), side, partners, enclosures, digits)
-    remedy = "The proof holds, so SPPS has gone wrong: ask for more digits, or change its settings."
+    remedy = "They must agree: ask for more digits, or change the settings of SPPS."
     if len(partners) != len(enclosures):
         raise NotReachedError(
             f"SPPS gave {len(roots)} roots where {len(enclosures)} eigenvalues are proved. {remedy}"
@@ -129,6 +130,9 @@ def _settled_at(
 
 
 def _means(root: Eigenvalue, own: Enclosure, reach: Ball) -> bool:
+    is_complex = abs(to_ball(root.value).imag) > _PLAINLY * to_ball(root.error) + own.radius
+    if is_complex and isinstance(own.centre, arb):
+        return False  # A proof on the real line of a complex problem would look like this.
     distance = abs(to_ball(root.value) - own.centre)
     return not (distance > to_ball(root.error) + own.radius and distance > reach)
 

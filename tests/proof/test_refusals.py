@@ -41,7 +41,9 @@ def test_the_obstacle_is_named_before_spps_runs(problem, obstacle):
         proving(lambda *_: pytest.fail("SPPS ran"), 10)(*select(problem).parts[0])
 
 
-@pytest.mark.parametrize("starts", [[1, 9, 16], [4, 9, 16], [1, 1, 9], [1, 4, 16], [1, 4, 1e3]])
+@pytest.mark.parametrize(
+    "starts", [[1, 9, 16], [4, 9, 16], [1, 1, 9], [1, 4, 16], [1, 4, 1e3], [1, 4 + 0.1j, 9]]
+)
 def test_wrong_starting_values_are_rejected(starts):
     with pytest.raises(NotReachedError, match="SPPS gave"):
         findings_from(BOX, starts)
