@@ -6,7 +6,6 @@ from typing import Any
 import click
 
 from ..errors import InputError
-from ..tables.saving import refuse_overwriting
 from .grid import grid_options, read_grid
 from .options import load_problem, output_options, problem_options
 from .output import choose_format, emit, progress_bar, say
@@ -16,10 +15,25 @@ _VECTORS, _REPORTS = ("json", "npz", "mat"), ("text", "json")
 
 @click.command("trace")
 @problem_options
-@click.option("--against", metavar="FILE", help="Compare a port's arrays: .npz, .mat or JSON.")
+@click.option(
+    "--against",
+    metavar="FILE",
+    multiple=True,
+    help="Compare a port's arrays: .npz, .mat or JSON. Repeat it for the port on another mesh.",
+)
 @click.option("--rtol", metavar="R", help="With --against: one fixed tolerance for every step.")
 @click.option(
-    "--points", type=int, metavar="M", help="With --against: the size of the port's mesh."
+    "--points",
+    type=int,
+    metavar="M",
+    multiple=True,
+    help="For each --against: the size of the port's mesh, if x is only a part of it.",
+)
+@click.option(
+    "--order",
+    type=int,
+    metavar="P",
+    help="With --against: the points of the port's rule; 2 for trapezoids. [default: 6]",
 )
 @grid_options
 @click.option("--terms", type=int, metavar="N", help="The last order. [default: 10]")
@@ -36,7 +50,8 @@ _VECTORS, _REPORTS = ("json", "npz", "mat"), ("text", "json")
 def command(
     source: str,
     assignments: tuple[str, ...],
-    against: str | None,
+    against: tuple[str, ...],
+    points: tuple[int, ...],
     at: tuple[str, ...],
     grid: tuple[str, str, int] | None,
     grid_file: str | None,
@@ -49,30 +64,30 @@ def command(
     Without a grid, the points are a/10, 2a/10, ..., a.
 
     With --against, name the first stage, order and point at which the arrays in FILE depart from
-    them, and exit with 1 if they do. That report is text (default) or JSON.
+    them, and exit with 1 if they do. Given two meshes, also judge each stage by its order of
+    convergence. That report is text (default) or JSON.
     """
     from ..tracing.tracing import trace
     from ..tracing.vectors import rendered
     from ..tracing.verdict import to_json
 
-    formats = _VECTORS if against is None else _REPORTS
+    formats = _REPORTS if against else _VECTORS
     format_name = choose_format(format_name, output, formats)
     if format_name not in formats:
         raise InputError(f"This result has no format {format_name}: choose {', '.join(formats)}.")
     if format_name in ("npz", "mat") and output in (None, "-") and sys.stdout.isatty():
         raise InputError(f"{format_name} is binary: give -o FILE.")
-    refuse_overwriting(output, source, against, grid_file)
     problem = load_problem(source, assignments)
-    points = read_grid(problem, at, grid, grid_file, log=False)
-    if against is None:
+    options |= {"at": read_grid(problem, at, grid, grid_file, log=False), "points": points or None}
+    if not against:
         with progress_bar():
-            vectors = trace(problem, at=points, **options)
+            vectors = trace(problem, **options)
         emit(rendered(vectors, format_name), output)
         for note in vectors.notes:
             say(f"Note: {note}")
         return
     with progress_bar():
-        comparison = trace(problem, against=against, at=points, **options)
+        comparison = trace(problem, against=against, **options)
     emit(to_json(comparison) if format_name == "json" else str(comparison), output)
     if format_name != "text" or output not in (None, "-"):
         say(comparison.summary)

@@ -81,11 +81,3 @@ def _replace(target: Path, data: bytes) -> None:
         os.replace(partial, target)
     finally:
         partial.unlink(missing_ok=True)
-
-
-def refuse_overwriting(target: str | None, *inputs: str | None) -> None:
-    """Refuse to write a result over a file that it was made from."""
-    if target is None or not os.path.isfile(target):
-        return
-    if any(each and os.path.isfile(each) and os.path.samefile(each, target) for each in inputs):
-        raise InputError(f"{target} is an input of this command: write to another file.")

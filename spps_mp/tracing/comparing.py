@@ -1,6 +1,8 @@
 """A port's arrays against ours, one step of the algorithm at a time."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -8,29 +10,34 @@ import numpy as np
 from ..errors import InputError, NotReachedError
 from ..expressions.evaluation import approximate
 from ..expressions.expression import ZERO
-from ..numerics.backend import Vector
+from ..numerics.arithmetic import Vector
+from ..paper.formal_powers import Truncation
+from ..paper.method.domain import Domain
 from ..support import limits
-from .model import Model
+from .hints import hint
 from .names import COMPUTED, FUNCTIONS, POWERS, full_name
 from .sampling import Sample, in_double
-from .series import Centre, Series
-from .verdict import Step
+from .series import Centre, TracedSeries
+from .verdict import ComparedStep
 
 Arrays = dict[str, Vector]
 
 MOST_TERMS = 500
 NEAREST = 1e-60
 """The least x/a that is told from the origin."""
+FLOOR = 1e-11
+"""An error below this is rounding, the port's or that of our reference."""
+_OWN_ERROR = FLOOR / 10
+# The digits of our reference, until two runs agree.
 _GOALS = (14, 18, 28, 48)
-_OWN_ERROR = 1e-12
 # Sizes are also taken at so many even points, in case the file's lie near zeros.
 _PROBES = 32
-# An array that nearly vanishes is measured against this share of its companions.
+# Tuned. An array that nearly vanishes is measured against this share of its companions.
 _LEAST_SHARE = {"q_D": 0.1, "delta": 1.0} | dict.fromkeys(("g", "X", "Y", "Z"), 1e-4)
 _UNDERFLOW = 1e-290
 
 
-class Row(NamedTuple):
+class ArrayRow(NamedTuple):
     """Order n of one array."""
 
     name: str
@@ -40,70 +47,106 @@ class Row(NamedTuple):
 
     @property
     def error(self) -> float:
-        return float(abs(self.deviation).max())
+        return float(self.deviation.max())
+
+    @property
+    def is_integral(self) -> bool:
+        return self.name in (*FUNCTIONS, "Z") or (self.name == "X" and self.n > 0)
+
+
+class Misfit(NamedTuple):
+    """What a row is judged by at each point, and how large that may be."""
+
+    error: Vector
+    allowed: Vector
+
+    @classmethod
+    def of_whole(cls, row: ArrayRow, allowed: float) -> "Misfit":
+        """For a row that is judged by its whole error."""
+        return cls(row.deviation, np.full(row.deviation.shape, allowed))
+
+    @property
+    def excess(self) -> Vector:
+        """Above 0 where the row departs, as it does where nothing is known."""
+        excess: Vector = self.error - self.allowed
+        return np.where(np.isfinite(excess), excess, np.inf)
+
+    @property
+    def fits(self) -> bool:
+        return bool(self.excess.max() <= 0)
 
 
 class Measured:
     """One series of a port, beside ours. `rows` are in the order of the algorithm."""
 
-    def __init__(self, number: int, centre: Centre, arrays: dict[str, Vector], x: Vector) -> None:
-        inside = np.flatnonzero(x > NEAREST * approximate(centre.domain.ends[-1]).real)
-        if not inside.size:
-            raise InputError("x has no point above 0, and at 0 there is nothing to compare.")
-        self._inside = inside[np.argsort(x[inside], kind="stable")]
-        self._number, self.centre, self._x = number, centre, x[self._inside]
-        theirs = self._theirs = {
+    def __init__(self, number: int, centre: Centre, arrays: Arrays, x: Vector) -> None:
+        self._inside = inside(x, centre.domain)
+        self.number, self.centre, self.x = number, centre, x[self._inside]
+        theirs = self.theirs = {
             name: _rows(full_name(number, name), name, arrays[name], len(x))
             for name in COMPUTED
             if name in arrays
         }
         _drop_unfinished(centre, theirs)
         self.terms = limits.whole_number("terms", max(map(len, theirs.values())) - 1, 0, MOST_TERMS)
-        self._series, self._ours, self._scales = _reference(centre, self.terms, self._x)
-        if absent := sorted(theirs.keys() - self._ours.keys()):
+        self._series, self.ours, self.scales = _reference(centre, self.terms, self.x)
+        if absent := sorted(theirs.keys() - self.ours.keys()):
             raise InputError(f"This problem has no {absent[0]}: is it the one that the port ran?")
         for name in theirs.keys() - {"delta"}:
-            theirs[name] = _upright(theirs[name], self._ours[name], self._inside)
+            theirs[name] = _upright(theirs[name], self.ours[name], self._inside)
         self.rows = [
-            Row(name, n, _deviation(theirs[name][n], self._ours[name][n], self._scales[name][n]))
+            ArrayRow(name, n, _deviation(theirs[name][n], self.ours[name][n], self.scales[name][n]))
             for name, n in _in_order(theirs)
         ]
 
-    def deviations_of(self, model: Model) -> list[Vector]:
-        """For each row, the model's own deviation, at its nodes nearest to the port's points."""
-        positions, nodes = model.nearest(self._x)
-        arrays = model.arrays(self._number, self.centre, self.terms, positions)
-        if not arrays:
-            return [np.full(row.deviation.shape, np.inf) for row in self.rows]
-        ours, scales = self._ours, self._scales
-        if not np.allclose(nodes, self._x, rtol=1e-15, atol=0):
-            ours, scales = _sampled(self._series, nodes)
-        return [
-            _deviation(_as_rows(name, arrays[name])[n], ours[name][n], scales[name][n])
-            for name, n, _ in self.rows
-        ]
+    def errors_of(self, arrays: Arrays, points: Vector) -> Vector:
+        """For each row, the error of other arrays for this series, which are given at `points`."""
+        ours, scales = self.ours, self.scales
+        if not np.allclose(points, self.x, rtol=1e-15, atol=0):
+            ours, scales = _sampled(self._series, points)
+        deviations = {
+            name: _deviation(_as_rows(name, arrays[name]), ours[name], scales[name])
+            for name in self.theirs
+        }
+        return np.array([deviations[name][n].max() for name, n, _ in self.rows])
 
-    def steps(self, tolerances: Sequence[float]) -> list[Step]:
-        """Δ_N comes last, as in the algorithm."""
-        steps = map(self._step, self.rows, tolerances)
-        return sorted(steps, key=lambda step: step.array == "delta")
+    @cached_property
+    def tails(self) -> Arrays:
+        """What the particular solutions lack if eqn:fqgq is cut at the port's last order."""
+        series = self._series
+        with series.mesh.scope():
+            start = self.centre.start(series.mesh, Truncation(self.terms))
+            cut = self.centre.functions(start)
+        values, _ = _sampled(replace(series, functions=series.functions | cut), self.x)
+        return {name: self.ours[name] - values[name] for name in cut}
 
-    def _step(self, row: Row, tolerance: float) -> Step:
-        name, n, misfit = row.name, row.n, abs(row.deviation)
-        departs = misfit > tolerance
-        k = int(departs.argmax() if departs.any() else misfit.argmax())
-        return Step(
-            shift=self._number,
+    def step(self, row: ArrayRow, misfit: Misfit) -> ComparedStep:
+        name, n, excess = row.name, row.n, misfit.excess
+        departs = not misfit.fits
+        k = int((excess > 0).argmax() if departs else row.deviation.argmax())
+        worst = int(excess.argmax()) if departs else slice(None)
+        return ComparedStep(
+            shift=self.number,
             array=name,
             order=None if name in FUNCTIONS else n,
             point=None if name == "delta" else int(self._inside[k]),
-            x=None if name == "delta" else float(self._x[k]),
-            value=complex(self._theirs[name][n, k]),
-            reference=complex(self._ours[name][n, k]),
+            x=None if name == "delta" else float(self.x[k]),
+            value=complex(self.theirs[name][n, k]),
+            reference=complex(self.ours[name][n, k]),
             error=row.error,
-            tolerance=tolerance,
-            hint=_hint(name, n, self._theirs, self._ours) if departs.any() else "",
+            own_error=float(np.max(misfit.error[worst])),
+            tolerance=float(np.max(misfit.allowed[worst])),
+            departs=departs,
+            hint=hint(name, n, self.theirs, self.ours) if departs else "",
         )
+
+
+def inside(x: Vector, domain: Domain) -> Vector:
+    """The positions of the points above 0, from the least."""
+    positions = np.flatnonzero(x > NEAREST * approximate(domain.ends[-1]).real)
+    if not positions.size:
+        raise InputError("x has no point above 0, and at 0 there is nothing to compare.")
+    return positions[np.argsort(x[positions], kind="stable")]
 
 
 def _rows(label: str, name: str, array: Vector, points: int) -> Vector:
@@ -136,19 +179,19 @@ def _upright(theirs: Vector, ours: Vector, inside: Vector) -> Vector:
     return min((way[:, inside] for way in ways), key=lambda way: np.abs(way[0] - ours[0]).max())
 
 
-def _in_order(theirs: dict[str, Vector]) -> Iterator[tuple[str, int]]:
-    """Each coefficient of Δ_N stands beside its order, whose errors it shares."""
+def _in_order(theirs: Arrays) -> Iterator[tuple[str, int]]:
     yield from ((name, 0) for name in FUNCTIONS if name in theirs)
     for n in range(max(map(len, theirs.values()))):
-        yield from ((name, n) for name in (*POWERS, "delta") if n < len(theirs.get(name, ())))
+        yield from ((name, n) for name in POWERS if n < len(theirs.get(name, ())))
+    yield from (("delta", n) for n in range(len(theirs.get("delta", ()))))
 
 
 def _deviation(theirs: Vector, ours: Vector, scale: Vector) -> Vector:
-    deviation = (theirs - ours) / scale
+    deviation = abs(theirs - ours) / scale
     return np.where(np.isfinite(deviation), deviation, np.inf)
 
 
-def _sampled(series: Series, points: Vector, probes: bool = False) -> tuple[Arrays, Arrays]:
+def _sampled(series: TracedSeries, points: Vector, probes: bool = False) -> tuple[Arrays, Arrays]:
     """Our rows at the points, and what their errors are measured against."""
     x = np.concatenate([points, np.linspace(0, points[-1], _PROBES + 1)[1:]])
     sample, kept = in_double(series, x), slice(None if probes else len(points))
@@ -156,7 +199,7 @@ def _sampled(series: Series, points: Vector, probes: bool = False) -> tuple[Arra
     return ours, {name: _scale(name, sample)[:, kept] for name in ours}
 
 
-def _reference(centre: Centre, terms: int, points: Vector) -> tuple[Series, Arrays, Arrays]:
+def _reference(centre: Centre, terms: int, points: Vector) -> tuple[TracedSeries, Arrays, Arrays]:
     """Our series, confirmed by a coarser run, and `_sampled` of it."""
     before = None
     for goal in _GOALS:
@@ -165,8 +208,7 @@ def _reference(centre: Centre, terms: int, points: Vector) -> tuple[Series, Arra
         if not all(np.isfinite(rows).all() for rows in ours.values()):
             raise InputError("The formal powers leave the range of a double: save fewer orders.")
         if before and all(
-            abs(_deviation(before[name], ours[name], scales[name])).max() < _OWN_ERROR
-            for name in ours
+            _deviation(before[name], ours[name], scales[name]).max() < _OWN_ERROR for name in ours
         ):
             return series, *_sampled(series, points)
         before = ours
@@ -188,29 +230,3 @@ def _scale(name: str, sample: Sample) -> Vector:
     largest = (np.maximum(values, sizes * _LEAST_SHARE.get(name, 0)) * weight).max(axis=1)
     scale: Vector = (largest[:, None] + _UNDERFLOW) / weight
     return scale
-
-
-def _hint(name: str, n: int, theirs: dict[str, Vector], ours: dict[str, Vector]) -> str:
-    """Names the usual slips."""
-    row, right = theirs[name][n], ours[name][n]
-
-    def fits(values: Vector, reference: Vector) -> bool:
-        return bool(abs(values - reference).max() < 1e-3 * abs(reference).max())
-
-    if not np.isfinite(row).all():
-        return "It holds NaN or an infinity."
-    if fits(row, -right):
-        return "It has the opposite sign."
-    partner = {"f": "g", "g": "f", "X": "Y", "Y": "X"}.get(name)
-    if partner and fits(row, ours[partner][n]):
-        return f"It is our {partner}: u and v are exchanged."
-    if name == "delta" and fits(theirs[name][::-1], ours[name][: len(theirs[name])]):
-        return "The coefficients are reversed: begin with the constant one."
-    if n + 1 < len(ours[name]) and fits(row, ours[name][n + 1]):
-        return f"It is our order {n + 1}: orders count from 0."
-    k = abs(right).argmax()
-    factor = row[k] / right[k]
-    if len(row) > 2 and abs(factor - 1) > 1e-2 and fits(row, right * factor):
-        shown = factor if abs(factor.imag) > 1e-6 * abs(factor) else factor.real
-        return f"It is {shown:.6g} times ours: check the normalisation and the integrals next to 0."
-    return ""

@@ -4,6 +4,8 @@ import re
 
 SHARED = ("u0", "q_D")
 """Those of a Bessel problem that no shift changes."""
+PARTICULAR = (*SHARED, "f", "g")
+"""Those of step 1, in pairs."""
 FUNCTIONS = (*SHARED, "w", "f", "g")
 POWERS = ("X", "Y", "Z")
 COMPUTED = (*FUNCTIONS, *POWERS, "delta")

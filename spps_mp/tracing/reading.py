@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..numerics.backend import Vector
+from ..numerics.arithmetic import Vector
 from ..reading.binary import binary_content
 from ..reading.numbers import parse_number
 from ..reading.structured import json_content

@@ -1,8 +1,8 @@
 """`trace`: check the request, then write test vectors or compare a port's with them."""
 
 import re
-from collections.abc import Iterable, Mapping
-from functools import cache, partial
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, overload
 
@@ -12,24 +12,31 @@ from ..errors import InputError, NotReachedError
 from ..expressions.evaluation import approximate, sign
 from ..expressions.expression import ZERO, Expr
 from ..expressions.values import as_text, read_constant, read_positive, read_real
-from ..numerics.backend import Vector
+from ..numerics.arithmetic import Vector
 from ..paper.method.basis import IDENTITY, SWAP
 from ..paper.method.domain import domain_of
 from ..problems.base import Problem
 from ..problems.files import as_problem
 from ..support import limits
 from ..support.precision import working_precision
-from . import tolerances
 from .centres import first_centre, paper_centre, shifted_centres
-from .comparing import MOST_TERMS, NEAREST, Measured
+from .comparing import MOST_TERMS, NEAREST
+from .convergence import on_meshes
+from .judging import PortRun
 from .names import COMPUTED, full_name
-from .reading import read_port
+from .reading import Port, read_port
 from .series import Centre
+from .standards import on_one_mesh, within
 from .vectors import Trace, traced
 from .verdict import Comparison
 
+Saved = str | Path | Mapping[str, Any]
+"""A port's arrays."""
+
 _POINTS, _TERMS, _DIGITS = 10, 10, 30
 _MOST_DIGITS, _MOST_SHIFTS, _MOST_VALUES = 200, 200, 2_000_000
+_MOST_ORDER, _MOST_MESH = 12, 10**9
+_LEAST_RTOL = 1e-12
 # A last point that was rounded, to a double or in print, still means a.
 _ROUNDED_END = 1e-6
 _NO_OTHER_METHOD = "Trace a simpler problem, or check only the eigenvalues, against method auto."
@@ -39,19 +46,20 @@ _NO_OTHER_METHOD = "Trace a simpler problem, or check only the eigenvalues, agai
 def trace(problem: Problem | str | Path, *, against: None = None, **options: Any) -> Trace: ...
 @overload
 def trace(
-    problem: Problem | str | Path, *, against: str | Path | Mapping[str, Any], **options: Any
+    problem: Problem | str | Path, *, against: Saved | Sequence[Saved], **options: Any
 ) -> Comparison: ...
 def trace(problem: Problem | str | Path, *, against: Any = None, **options: Any) -> Any:
     """Every intermediate of the paper's algorithm; or with `against`, where a port's depart.
 
     The options are `at`, `terms`, `digits`, `centre`, `base`, `shift`, `steps`, `shift_strategy`
-    and `dilations`. With `against` they are `rtol` or `points`, and `at`, `centre` and `base`
-    for a file that lacks them.
+    and `dilations`. With `against` they are `points` and `order` for the port's mesh and rule, or
+    `rtol`, and `at`, `centre` and `base` for a file that lacks them. `against` may be a sequence of
+    the same port's arrays on several meshes, and `points` is then a sequence too.
     """
     problem = as_problem(problem)
     given = {name: value for name, value in options.items() if value is not None}
     own = ("terms", "digits", "shift", "steps", "shift_strategy", "dilations")
-    known = ("at", "centre", "base", *(own if against is None else ("rtol", "points")))
+    known = ("at", "centre", "base", *(own if against is None else ("rtol", "points", "order")))
     if extra := [name for name in given if name not in known]:
         raise InputError(
             f"trace {'without' if against is None else 'with'} against has no option "
@@ -97,22 +105,61 @@ def _vectors(
 def _comparison(
     problem: Problem,
     against: Any,
+    rtol: Any = None,
+    points: Any = None,
+    order: int | None = None,
+    **lacking: Any,
+) -> Comparison:
+    sources = list(against) if isinstance(against, list | tuple) else [against]
+    if not sources:
+        raise InputError("against is empty: give a port's arrays, on one mesh or on several.")
+    if rtol is not None and (points is not None or order is not None or len(sources) > 1):
+        other = "a second mesh" if len(sources) > 1 else "order" if points is None else "points"
+        raise InputError(f"rtol sets the tolerances, and so does {other}: give one of them.")
+    tolerance = None if rtol is None else _tolerance(rtol)
+    if order is not None:
+        order = limits.whole_number("order", order, 2, _MOST_ORDER)
+    sizes = _mesh_sizes(points, len(sources))
+    ports, notes = [read_port(source) for source in sources], _conventions(problem)
+    runs = [_run(problem, port, M, **lacking) for port, M in zip(ports, sizes, strict=True)]
+    if ignored := list(dict.fromkeys(name for port in ports for name in port.ignored)):
+        notes.append(f"Not arrays of a trace, and not compared: {ascii(ignored[:20])[1:-1]}.")
+    with np.errstate(all="ignore"):
+        if tolerance is not None:
+            comparison = within(runs[0], tolerance)
+        elif len(runs) == 1:
+            comparison = on_one_mesh(runs[0], order)
+        else:
+            comparison = on_meshes(runs, order)
+    return replace(comparison, notes=(*notes, *comparison.notes))
+
+
+def _tolerance(rtol: Any) -> float:
+    tolerance = approximate(read_positive("rtol", rtol)).real
+    if not _LEAST_RTOL <= tolerance < 1:
+        raise InputError(
+            f"rtol must be at least {_LEAST_RTOL:g}, the accuracy of the comparison, and below 1."
+        )
+    return tolerance
+
+
+def _mesh_sizes(points: Any, files: int) -> Sequence[int | None]:
+    if points is None:
+        return [None] * files
+    sizes = list(points) if np.ndim(points) else [points]
+    if len(sizes) != files:
+        raise InputError(f"Give points once for each file of against: {files}, not {len(sizes)}.")
+    return [limits.whole_number("points", size, 3, _MOST_MESH) for size in sizes]
+
+
+def _run(
+    problem: Problem,
+    port: Port,
+    points: int | None,
     at: Any = None,
     centre: Any = None,
     base: Any = None,
-    rtol: Any = None,
-    points: int | None = None,
-) -> Comparison:
-    tolerance = None if rtol is None else approximate(read_positive("rtol", rtol)).real
-    if tolerance is not None and not 1e-12 <= tolerance < 1:
-        raise InputError(
-            "rtol must be at least 1e-12, the accuracy of the comparison, and below 1."
-        )
-    if points is not None:
-        if rtol is not None:
-            raise InputError("points sets the tolerances, and so does rtol: give one of them.")
-        points = limits.whole_number("points", points, 3, 10**9)
-    port, notes = read_port(against), _conventions(problem)
+) -> PortRun:
     first = port.series[0]
     for name, option in (("x", at), ("centre", centre), ("base", base)):
         if name in first and option is not None:
@@ -120,31 +167,14 @@ def _comparison(
     x = _file_points(problem, port.series, at)
     base = _base(problem, _scalar(first, "base", base)) or ZERO
 
-    @cache
-    def measured(number: int) -> Measured:
-        arrays = port.series[number]
-        z = _scalar(arrays, "centre", None if number else centre)
+    def centre_of(number: int) -> Centre:
+        z = _scalar(port.series[number], "centre", None if number else centre)
         if number and z is None:
             raise InputError(f"The file lacks {full_name(number, 'centre')}: save it as well.")
-        about = Centre(problem, base, paper_centre(problem) if z is None else _complex("centre", z))
-        return Measured(number, about, arrays, x)
+        return Centre(problem, base, paper_centre(problem) if z is None else _complex("centre", z))
 
-    if port.ignored:
-        notes.append(f"Not arrays of a trace, and not compared: {ascii(port.ignored[:20])[1:-1]}.")
-    numbers = sorted(n for n, arrays in port.series.items() if arrays.keys() & set(COMPUTED))
-    series = partial(map, measured, numbers)
-    with np.errstate(all="ignore"):
-        if tolerance is not None:
-            steps = tolerances.fixed(series, tolerance)
-        else:
-            a = approximate(domain_of(problem).ends[-1]).real
-            judgement = tolerances.modelled(series, x / a, points)
-            steps = judgement.steps
-            notes.append(
-                f"The tolerances are for double precision and {judgement.rule}. If the port "
-                "differs, give its number of points, or rtol."
-            )
-    return Comparison(tuple(steps), tuple(notes))
+    saved = {n: arrays for n, arrays in port.series.items() if arrays.keys() & set(COMPUTED)}
+    return PortRun(saved, centre_of, x, points)
 
 
 def _conventions(problem: Problem) -> list[str]:

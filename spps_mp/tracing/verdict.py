@@ -1,13 +1,13 @@
 """The report of a comparison."""
 
-import json
 from dataclasses import dataclass
-from itertools import groupby
+from typing import Any
 
+from ..support.tabular import Column, Table, json_text
 from .names import full_name
 
-# Tuned: the summary names the first step with a tolerance above one, or an error above the other.
-_NOTICEABLE, _USELESS = 1e-8, 0.1
+# Tuned: the summary names the first step with a tolerance above this.
+_NOTICEABLE = 1e-8
 
 _STAGES = {
     "u0": "the regular solution of the Bessel equation, section 3.1",
@@ -23,7 +23,7 @@ _STAGES = {
 
 
 @dataclass(frozen=True)
-class Step:
+class ComparedStep:
     """One array at one order. The point is the first past the tolerance, or else the worst."""
 
     shift: int
@@ -35,15 +35,17 @@ class Step:
     value: complex
     reference: complex
     error: float
+    own_error: float
+    """What the step adds to the errors that it inherits; all of `error` if that cannot be told."""
     tolerance: float
+    """Of `own_error`."""
+    departs: bool
     hint: str = ""
-
-    @property
-    def departs(self) -> bool:
-        return not self.error <= self.tolerance
+    convergence: float | None = None
+    """The order with which `error` falls between meshes, if it is above rounding."""
 
 
-def _title(step: Step) -> str:
+def title(step: ComparedStep) -> str:
     order = "" if step.order is None else f", order {step.order}"
     return full_name(step.shift, step.array) + order
 
@@ -52,15 +54,23 @@ def _text(z: complex, figures: int = 17) -> str:
     return f"{z if z.imag else z.real:.{figures}g}"
 
 
+def _order_text(order: float | None) -> str | None:
+    return None if order is None else f"{round(order, 1) + 0:.1f}"
+
+
 @dataclass(frozen=True)
 class Comparison:
     """The steps in the order of the algorithm, up to the end of the first series that departs."""
 
-    steps: tuple[Step, ...]
-    notes: tuple[str, ...]
+    steps: tuple[ComparedStep, ...]
+    notes: tuple[str, ...] = ()
+    doubt: str = ""
+    """Why a departure need not be a fault, if it need not."""
+    inaccuracy: str = ""
+    """Where a right port is less accurate than it could be."""
 
     @property
-    def departure(self) -> Step | None:
+    def departure(self) -> ComparedStep | None:
         return next((step for step in self.steps if step.departs), None)
 
     @property
@@ -68,60 +78,92 @@ class Comparison:
         return self.departure is None
 
     @property
+    def verdict(self) -> str:
+        if self.passed:
+            return "RIGHT BUT INACCURATE" if self.inaccuracy else "PASSED"
+        return "UNDECIDED" if self.doubt else "FAILED"
+
+    @property
     def summary(self) -> str:
-        if step := self.departure:
-            place = "" if step.x is None else f", at x[{step.point}] = {step.x:.10g}"
-            return (
-                f"FAILED: the port first departs in {_title(step)} ({_STAGES[step.array]}){place}: "
-                f"{_text(step.value, 10)} for {_text(step.reference, 10)}. The error reaches "
-                f"{step.error:.1e}, where {step.tolerance:.1e} is allowed. {step.hint}"
-            ).strip()
+        step = self.departure
+        sentences = self._of_pass() if step is None else self._of_departure(step)
+        return " ".join(filter(None, [f"{self.verdict}:", *sentences]))
+
+    def _of_departure(self, step: ComparedStep) -> list[str]:
+        place = "" if step.x is None else f", at x[{step.point}] = {step.x:.10g}"
+        sentences = [
+            f"the port first departs in {title(step)} ({_STAGES[step.array]}){place}: "
+            f"{_text(step.value, 10)} for {_text(step.reference, 10)}."
+        ]
+        if not step.own_error <= step.tolerance:
+            sentences.append(
+                f"The step is off by {step.own_error:.1e}, where {step.tolerance:.1e} is allowed."
+            )
+        if step.convergence is not None:
+            sentences.append(f"Its error converges with order {_order_text(step.convergence)}.")
+        return [*sentences, step.hint, self.doubt]
+
+    def _of_pass(self) -> list[str]:
         worst = max(self.steps, key=lambda step: step.error)
-        summary = (
-            f"PASSED: no departure; the largest error is {worst.error:.1e}, in {_title(worst)}."
-        )
+        sentences = [
+            f"no departure; the largest error is {worst.error:.1e}, in {title(worst)}.",
+            self.inaccuracy,
+        ]
         if loose := next((step for step in self.steps if step.tolerance > _NOTICEABLE), None):
-            summary += (
-                f" From {_title(loose)} on, a fault of {_NOTICEABLE:g} could hide in the errors "
+            sentences.append(
+                f"From {title(loose)} on, a fault of {_NOTICEABLE:g} could hide in the errors "
                 "allowed."
             )
-        if lost := next((step for step in self.steps if step.error > _USELESS), None):
-            summary += f" Errors grow gradually, and leave no digit to judge by {_title(lost)}."
-        return summary
+        return sentences
 
     def __str__(self) -> str:
-        lines = [f"{'array':<14}{'orders':<10}{'error':<9}{'allowed':<9}verdict"]
-        names = list(dict.fromkeys((step.shift, step.array) for step in self.steps))
-        ordered = sorted(self.steps, key=lambda step: names.index((step.shift, step.array)))
-        for name, group in groupby(ordered, lambda step: full_name(step.shift, step.array)):
-            steps = list(group)
-            orders = "" if steps[0].order is None else f"0 to {steps[-1].order}"
-            verdict = "ok"
-            if first := next((step for step in steps if step.departs), None):
-                verdict = "departs" + (f" at order {first.order}" if orders else "")
-            shown = first or max(steps, key=lambda step: step.error)
-            figures = f"{shown.error:<9.1e}{shown.tolerance:<9.1e}"
-            lines.append(f"{name:<14}{orders:<10}{figures}{verdict}")
-        return "\n".join([*lines, "", *(f"Note: {note}" for note in self.notes), self.summary])
+        arrays: dict[str, list[ComparedStep]] = {}
+        for step in self.steps:
+            arrays.setdefault(full_name(step.shift, step.array), []).append(step)
+        rows = [_table_row(name, steps) for name, steps in arrays.items()]
+        names = ["array", "orders", "error", "own", "allowed", "convergence", "verdict"]
+        if not any(row["convergence"] for row in rows):
+            names.remove("convergence")
+        below = [*(f"Note: {note}" for note in self.notes), self.summary]
+        return Table(list(map(Column, names)), rows, below=below).text()
+
+
+def _table_row(name: str, steps: list[ComparedStep]) -> dict[str, Any]:
+    """For one array: the first order that departs, or else the worst of each figure."""
+    has_orders = steps[0].order is not None
+    row = {"array": name, "orders": f"0 to {steps[-1].order}" if has_orders else None}
+    verdict = "ok"
+    if first := next((step for step in steps if step.departs), None):
+        steps, verdict = [first], f"departs at order {first.order}" if has_orders else "departs"
+    orders = [step.convergence for step in steps if step.convergence is not None]
+    return row | {
+        "error": f"{max(step.error for step in steps):.1e}",
+        "own": f"{max(step.own_error for step in steps):.1e}",
+        "allowed": f"{max(step.tolerance for step in steps):.1e}",
+        "convergence": _order_text(min(orders, default=None)),
+        "verdict": verdict,
+    }
 
 
 def to_json(comparison: Comparison) -> str:
-    def record(step: Step) -> dict[str, object]:
+    def record(step: ComparedStep) -> dict[str, object]:
         return vars(step) | {
             "x": None if step.x is None else repr(step.x),
             "value": _text(step.value),
             "reference": _text(step.reference),
             "error": f"{step.error:.1e}",
+            "own_error": f"{step.own_error:.1e}",
             "tolerance": f"{step.tolerance:.1e}",
-            "departs": step.departs,
+            "convergence": _order_text(step.convergence),
         }
 
     departure = comparison.departure
     document = {
         "passed": comparison.passed,
+        "verdict": comparison.verdict,
         "summary": comparison.summary,
         "departure": departure and record(departure),
         "notes": comparison.notes,
         "steps": list(map(record, comparison.steps)),
     }
-    return json.dumps(document, indent=1)
+    return json_text(document)

@@ -61,7 +61,8 @@ def test_a_coarse_mesh_is_blamed_only_under_a_fixed_tolerance():
     arrays = boyd(M=41, N=50)[1]
     comparison = trace("boyd", against=arrays)
     assert comparison.passed
-    assert "leave no digit" in comparison.summary
+    assert comparison.verdict == "RIGHT BUT INACCURATE"
+    assert "too coarse" in comparison.summary
     assert not trace("boyd", against=arrays, rtol=1e-6).passed
     arrays["delta"][3] *= -1
     assert trace("boyd", against=arrays).departure.array == "delta"
@@ -123,16 +124,17 @@ def test_the_oscillator_passes_on_any_mesh_and_with_sums_cut_short(M, N):
     assert trace("oscillator", against=arrays).passed
 
 
-def test_a_cruder_rule_is_recognised_and_excuses_no_fault():
+def test_a_cruder_rule_passes_only_if_it_is_stated_and_excuses_no_fault():
     def integral(x, h, power=0):
         return cumulative_trapezoid(np.append(0, h), dx=x[0])
 
     solve = runpy.run_path(str(PORT))["solve"]
     solve.__globals__["integral"] = integral
-    arrays = solve(1.5, np.square, np.pi, M=2001, N=20, steps=0)[1]
-    comparison = trace("oscillator", against=arrays)
+    arrays = solve(1.5, np.square, np.pi, M=501, N=20, steps=0)[1]
+    unstated = trace("oscillator", against=arrays)
+    assert (unstated.passed, unstated.verdict) == (False, "UNDECIDED")
+    comparison = trace("oscillator", against=arrays, order=2)
     assert comparison.passed
-    assert "trapezoid" in comparison.notes[0]
     assert "a fault of 1e-08 could hide" in comparison.summary
     arrays["Z"][5] *= -1
     step = trace("oscillator", against=arrays).departure
@@ -142,7 +144,7 @@ def test_a_cruder_rule_is_recognised_and_excuses_no_fault():
 def test_a_few_points_of_a_coarse_mesh_need_its_size():
     arrays = boyd(M=101)[1]
     few = {name: arrays[name][..., 9::10] for name in ("x", "u0", "X")}
-    assert not trace("boyd", against=few).passed
+    assert trace("boyd", against=few).verdict == "UNDECIDED"
     assert trace("boyd", against=few, points=101).passed
     with pytest.raises(InputError, match="one of them"):
         trace("boyd", against=few, points=101, rtol=1e-3)
