@@ -75,6 +75,19 @@ def test_each_condition_on_the_way_in(name):
     assert sector.inward(arb(9), arb(4), lambdas(1, 2))[-1] == 4
 
 
+@pytest.mark.parametrize("key", ["g0", "g1"])
+def test_a_quadrant_needs_a_real_and_finite_diagonal(key):
+    """Where g is imaginary and large, the solutions oscillate whatever b and c are."""
+
+    def quadrant(g):
+        return Sector(infinity(), entries_of(b0=-1, c0=-1, **{key: g}), ZERO, False)
+
+    assert quadrant("sqrt(1e7 - x)").tail_start(lambdas(1), False) is None
+    sector = quadrant("1/(x - 1000)")
+    start = sector.tail_start(lambdas(1), False)
+    assert sector.inward(start, arb(1), lambdas(1))[-1] > 1000
+
+
 def test_a_tail_starts_beyond_the_last_well():
     entries = entries_of(b0=-1, c0="1000/x - 1")
     assert 1000 <= Sector(infinity(), entries, ZERO, False).tail_start(lambdas(0), False) <= 2000

@@ -53,6 +53,9 @@ class _Margins(NamedTuple, Generic[T]):
     minus_c1: T
     tilt0: T
     tilt1: T
+    # With φ = 0 the others lack g, which must still be shown to be real and finite.
+    g0: T
+    g1: T
 
 
 class Sector:
@@ -66,7 +69,7 @@ class Sector:
         assert slope is not None
         tilt0 = slope + 2 * g0 * phi + b0 * phi**2
         tilt1 = 2 * g1 * phi + b1 * phi**2
-        self._margins = _Margins(-b0, -b1, -c0, -c1, tilt0, tilt1)
+        self._margins = _Margins(-b0, -b1, -c0, -c1, tilt0, tilt1, g0, g1)
         self._diagonal = g0 if phi == ZERO else ZERO
         self._pending = self.chart.tails([self.chart.local(part) for part in self._margins])
         self._known: list[tuple[Ball, _Margins[Tail]]] = []
@@ -109,7 +112,7 @@ class Sector:
         return None
 
     def _holds_on_tail(self, margins: _Margins[Tail], span: LambdaRange, is_strict: bool) -> bool:
-        minus_b0, minus_b1, minus_c0, minus_c1, tilt0, tilt1 = margins
+        minus_b0, minus_b1, minus_c0, minus_c1, tilt0, tilt1, *_ = margins
         lam = minus_b0.term(span.values)
         minus_b = minus_b0 + lam * minus_b1
         if span.edge:
@@ -136,7 +139,7 @@ class Sector:
 
     def _conditions(self, box: Interval, span: LambdaRange) -> tuple[Interval, Interval]:
         """The two margins that may not be negative."""
-        minus_b0, minus_b1, minus_c0, minus_c1, tilt0, tilt1 = values(self._margins, box)
+        minus_b0, minus_b1, minus_c0, minus_c1, tilt0, tilt1, *_ = values(self._margins, box)
         minus_c = minus_c0 + span.values * minus_c1
         tilt = tilt0 + span.values * tilt1
         return minus_b0 + span.values * minus_b1, minus_c + tilt
