@@ -73,31 +73,31 @@ class Observer:
             self.verdict = f"failed, but by no assertion: {error.exconly().splitlines()[0]}"
 
 
-def run_here(copy, tests, connection):
-    """In a process of its own: run tests on a copy of the package, and send the verdict."""
+def run_here(copy, test, connection):
+    """In a process of its own: run a test on a copy of the package, and send the verdict."""
     os.chdir(ROOT)
     os.environ.update(PYTHONPATH=str(copy), PYTEST_DISABLE_PLUGIN_AUTOLOAD="1")
     sys.path.insert(0, str(copy))
     observer = Observer()
     options = ["-q", "--tb=no", "-p", "no:cacheprovider"]
-    with redirect_stdout(io.StringIO()) as log:
-        code = pytest.main([*options, *(f"tests/{test}" for test in tests)], plugins=[observer])
+    with redirect_stdout(io.StringIO()):
+        code = pytest.main([*options, f"tests/{test}"], plugins=[observer])
     passed = SURVIVED if code == pytest.ExitCode.OK else "its test did not run"
-    connection.send((observer.verdict or passed, log.getvalue()))
+    connection.send(observer.verdict or passed)
 
 
-def run(copy, tests, seconds):
-    """The verdict, and what pytest printed."""
+def run(copy, test, seconds):
+    """The verdict of one test, alone."""
     context = multiprocessing.get_context("forkserver")
     context.set_forkserver_preload(LIBRARIES)
     receiver, sender = context.Pipe(duplex=False)
-    process = context.Process(target=run_here, args=(copy, tests, sender))
+    process = context.Process(target=run_here, args=(copy, test, sender))
     process.start()
     sender.close()
     try:
-        return receiver.recv() if receiver.poll(seconds) else ("timed out", "")
+        return receiver.recv() if receiver.poll(seconds) else "timed out"
     except EOFError:
-        return "its test crashed", ""
+        return "its test crashed"
     finally:
         process.kill()
         process.join()
@@ -114,7 +114,7 @@ def verdict_on(breakage, intact, seconds):
         target = copy / "spps_mp" / breakage.file
         target.unlink()  # It is a link to the intact file.
         target.write_text(source, encoding="utf-8")
-        return run(copy, [breakage.test], seconds)[0]
+        return run(copy, breakage.test, seconds)
 
 
 def check(breakages, jobs, seconds):
@@ -125,9 +125,10 @@ def check(breakages, jobs, seconds):
             shutil.copytree(ROOT / name, intact / name)
         compileall.compile_dir(intact, quiet=2)
         tests = sorted({breakage.test for breakage in breakages})
-        verdict, log = run(intact, tests, seconds * len(tests))
-        if verdict != SURVIVED:
-            print(f"{log}The tests must pass before anything is broken.")
+        before = pool.map(lambda test: run(intact, test, seconds), tests)
+        failing = [f"{t}: {v}" for t, v in zip(tests, before, strict=True) if v != SURVIVED]
+        if failing:
+            print(*failing, "The tests must pass before anything is broken.", sep="\n")
             return False
         caught = 0
         verdicts = pool.map(lambda each: verdict_on(each, intact, seconds), breakages)
