@@ -188,6 +188,7 @@ def test_near_an_edge_that_is_known_roughly_either_piece_may_apply(x):
     [
         (f"Piecewise((x, x < {ROUGH}), (5, True))", [1]),
         ("abs(x^2 - 2) + sign(x - 1/3)", [Fraction(1, 3), 2**0.5]),
+        ("sign((x - 1/3)*(x - 1/3 - 1e-70))", [Fraction(1, 3)]),
         ("floor(3*x/4)", [Fraction(4, 3)]),
         ("max(x, 3*x - 1)", [0.5]),
     ],
@@ -294,6 +295,7 @@ def test_rewriting_keeps_the_value(text):
 def test_what_is_not_shown_is_not_claimed():
     assert not algebra.vanishes(formula("1 - cos(1e-60)"))
     assert not algebra.is_real(formula("x + 1e-99*I"))
+    assert not algebra.is_real(formula("(-1)^x"))
     # At x = 1 the base is -1, and the root is I whatever the sign of I in the base.
     assert algebra.conjugate(formula("sqrt(I*(x - 1) - 1)")) is None
 

@@ -51,6 +51,7 @@ def origin(side=-1):
         ("sqrt(x^2 + x^3)/x + abs(x - 2)", 1, 3),
         ("(exp(x + x^2) - 1)/x", 1, 1),
         ("1 + 4*x^2", 1, 1),
+        ("(0.7*sin(x) - 0.7*x)/x^3", 1, Fraction(-7, 60)),
     ],
 )
 def test_germs_cancel_exactly_and_bound_their_values(text, root, limit):
@@ -82,6 +83,7 @@ def test_a_germ_holds_its_taylor_coefficients_at_the_rim_of_its_disc():
         "x^0.12345",
         "abs(1 + I*x)",
         f"(sin(x) + {TINY})/x",
+        f"(0.7*sin(x) - 0.7*x + {TINY}*x^2)/x^3",
         "Piecewise((0, x < 1), (1, True))",
     ],
 )
@@ -172,6 +174,28 @@ def test_frobenius_series_holds_the_bessel_function(bits, centre, radius):
         assert_encloses(start.last[1](z) - start.last[0](z), v, (1 + abs(u)) * 2.0**-bits / 10)
         assert abs(u - 1) < start.swing[0]
     assert radius or start.swing[0] < 1.01 * abs(u - 1)
+
+
+def test_the_tail_is_bounded_for_the_terms_and_the_point_that_were_taken(monkeypatch):
+    """With t = τ², term n has ν = n/2, and τ lies `ratio` below the r of the contraction."""
+    calls = {}
+
+    def record(name):
+        function = getattr(frobenius, name)
+
+        def recorded(*arguments):
+            calls[name] = arguments
+            return function(*arguments)
+
+        monkeypatch.setattr(frobenius, name, recorded)
+
+    record("_contraction")
+    record("_tails")
+    series = Frobenius(entries_of(g0="sqrt(x)/9"))
+    start = series.start(REGULAR, (arb(1), arb(0)), POINT, 60, True, arb(1))
+    (*_, nu, shrink), (sizes, _, ratio) = calls["_contraction"], calls["_tails"]
+    assert nu == len(sizes) / 2
+    assert_encloses(start.end, (ratio * shrink) ** 2, 1e-50)
 
 
 @pytest.mark.parametrize("method", [Frobenius, lambda entries: VolterraBound(entries, origin())])

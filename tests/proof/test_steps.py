@@ -6,10 +6,11 @@ import pytest
 from flint import acb, acb_mat, acb_poly, arb, arb_poly
 from proof.exact_values import assert_bounds, assert_encloses, entries_of, matrix_at
 
+from spps_mp import NotReachedError
 from spps_mp.expressions.expression import ZERO, Piecewise
 from spps_mp.expressions.parser import parse
 from spps_mp.proof.propagation import transfer
-from spps_mp.proof.propagation.models import chained, size, times, trimmed, widened
+from spps_mp.proof.propagation.models import chained, model, size, times, trimmed, widened
 from spps_mp.proof.propagation.panels import Bound, BoundedPanel, Bounds, Disc, cover
 from spps_mp.support.precision import working_precision
 from spps_mp.support.undecided import Undecided
@@ -37,6 +38,12 @@ def test_a_model_is_widened_in_every_direction():
 def test_the_size_of_a_model_is_its_largest_value():
     """At z = -1 the polynomial 1.5 - 2z + 3z² lies within the balls."""
     assert 6.5 <= size(arb_poly([arb(1, 0.5), -2, 3])) < 6.51
+
+
+def test_a_real_model_drops_only_imaginary_parts_that_may_be_zero():
+    assert model([acb(1, arb(0, 1e-9))], real=True)[0] == 1
+    with pytest.raises(NotReachedError):
+        model([acb(1), acb(1, 1e-99)], real=True)
 
 
 def test_trimming_keeps_what_it_drops():

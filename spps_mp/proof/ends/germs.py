@@ -1,5 +1,6 @@
 """Expressions near x = 0, as t^order · g(t) with x = t^m and g analytic on a disc |t| ≤ radius."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
@@ -8,8 +9,10 @@ from flint import acb_series, arb, ctx
 
 from ...expressions.enclosures import algebra
 from ...expressions.enclosures.analytic import NotAnalytic, Series, apply, box, raised
+from ...expressions.enclosures.asymptotics import tails
+from ...expressions.enclosures.orders import POWER
 from ...expressions.evaluation import constant
-from ...expressions.expression import Expr, rational
+from ...expressions.expression import Expr, Number, Sum, rational
 from ...expressions.interpreter import Interpreter
 from ...support.number_types import Ball
 from ...support.undecided import Undecided
@@ -17,6 +20,7 @@ from ...support.undecided import Undecided
 MOST_ROOT = 1000
 """The largest common denominator m of the powers of x."""
 _MOST_CANCELLED_POWERS = 32
+_SHORT_TAIL = arb((1, -256))  # Tuned: any length will do on which a formula has a tail.
 
 
 class NoGerm(Undecided):
@@ -158,7 +162,27 @@ class _Germs(Interpreter[Germ]):
         order = min(self(term).order for term in terms)
         first, *rest = (self._lowered(self(term), order) for term in terms)
         series = sum((term.series for term in rest), first.series)
-        return Germ(order, series, sum((term.wide for term in rest), first.wide))
+        wide = sum((term.wide for term in rest), first.wide)
+        lead = next((each for each in series.coeffs() if not each.is_zero()), None)
+        if lead is not None and lead.contains(0):
+            # Rounding hides what cancels, as in 0.7 sin x - 0.7x. The tail's constants are exact.
+            zeros = self._least_order(Sum(tuple(terms)), order) - order
+            coefficients = [0 if k < zeros else each for k, each in enumerate(series.coeffs())]
+            series = acb_series(coefficients, prec=series.prec)
+        return Germ(order, series, wide)
+
+    def _least_order(self, expr: Expr, known: int) -> int:
+        """A power of t below which the expression is shown to have no term."""
+        try:
+            (tail,) = tails([expr], _SHORT_TAIL)
+        except NotAnalytic:
+            return known
+        finally:
+            ctx.cap = self._length  # The tail has set its own.
+        match list(tail.order):
+            case [(rank, Number(power_of_u))] if rank == POWER:
+                return math.ceil(-power_of_u * self._root)
+        return known
 
     def power(self, base: Expr, exponent: Expr) -> Germ:
         germ, fraction = self(base), rational(exponent)

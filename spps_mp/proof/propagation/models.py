@@ -11,6 +11,7 @@ from flint import acb_poly, arb, arb_poly, ctx
 
 from ...expressions.enclosures.analytic import box
 from ...support.number_types import Ball
+from ...support.undecided import no_proof
 
 Model: TypeAlias = Any
 """A FLINT `arb_poly`, which holds for real z only, or an `acb_poly`."""
@@ -24,7 +25,11 @@ _PART_OF_RADIUS = 2.0**-8
 
 def model(coefficients: Sequence[Ball], real: bool) -> Model:
     """A polynomial. With `real`, the coefficients are known to be real."""
-    return arb_poly([c.real for c in coefficients]) if real else acb_poly(list(coefficients))
+    if not real:
+        return acb_poly(list(coefficients))
+    if not all(c.imag.contains(0) for c in coefficients):
+        raise no_proof("a coefficient that was taken to be real is complex", "Report this.")
+    return arb_poly([c.real for c in coefficients])
 
 
 def widened(function: Model, error: Ball) -> Model:

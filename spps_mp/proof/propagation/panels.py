@@ -114,9 +114,9 @@ def cover(
 
 
 def _is_hopeless(stretch: Stretch, disc: Disc, poles: Sequence[Ball]) -> bool:
-    """Whether samples show that the whole, or the part beside a pole, needs too many panels."""
+    """Whether samples show that the whole, its start or a part by a pole needs too many panels."""
     length = stretch.right - stretch.left
-    parts = [(stretch.left, length)]
+    parts = [(stretch.left, length), (stretch.left, length / _SAMPLES)]
     for edge, side in ((stretch.left, 1), (stretch.right, -1)):
         parts += [(edge, side * abs(edge - pole)) for pole in poles if abs(edge - pole) < length]
     for edge, part in parts:
