@@ -16,7 +16,7 @@ import mpmath
 
 from spps_mp import eigenfunction, load, reference
 from spps_mp.paper.method.parameters import read_parameters
-from spps_mp.study.plot import error_line, finish
+from spps_mp.plots.errors import error_line, finish
 from spps_mp.study.runs import Task, alone, completed
 from spps_mp.study.sweep import error_study
 from spps_mp.support.number_types import MpNumber

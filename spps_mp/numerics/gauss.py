@@ -18,6 +18,7 @@ from .arithmetic import Arithmetic, Vector, vector
 from .lagrange import basis_coefficients
 from .numbers import numbers, real
 
+_GUARD_BITS = 16
 _SHORT = 48
 """Tuned: up to this many nodes, splitting a function costs more than it saves."""
 
@@ -50,9 +51,11 @@ class GaussRule:
         left, right = values[:, :h], values[:, : h - 1 : -1]
         even = numbers().apply(self.parts[0], left + right)
         odd = numbers().apply(self.parts[1], left - right)
-        total, tails = even[:, h : h + 1], (odd[:, h:], even[:, h + 1 :])
+        total = even[:, h : h + 1]
+        tails = np.hstack([odd[:, h:], even[:, h + 1 :]])
         even, odd = even[:, :h], odd[:, :h]
-        return np.concatenate([even + odd, (total - even + odd)[:, ::-1], total, *tails], axis=1)
+        right_half = (total - even + odd)[:, ::-1]
+        return np.hstack([even + odd, right_half, total, tails])
 
 
 def _legendre(nodes: Vector) -> list[Vector]:
@@ -71,7 +74,7 @@ def gauss_rule(n: int, bits: int) -> GaussRule:
 
 @lru_cache(maxsize=64)
 def _gauss_rule(n: int, bits: int, arithmetic: Arithmetic) -> GaussRule:
-    with working_precision(bits + 16):
+    with working_precision(bits + _GUARD_BITS):
         upper = [arithmetic.legendre_root(n, k) for k in range(n // 2)]
         nodes = vector([-s for s, _ in upper] + [s for s, _ in reversed(upper)])
         weights = vector([w for _, w in upper + upper[::-1]])
@@ -87,11 +90,14 @@ def _gauss_rule(n: int, bits: int, arithmetic: Arithmetic) -> GaussRule:
         first = np.hstack([even + odd, (even - odd)[:, ::-1]])
         whole = np.array([weights, weights * P[n - 1], weights * P[n - 2]])
         table = np.vstack([first, weights - first[::-1, ::-1], whole])
-        halves = np.vstack([even, whole[::2, : n // 2]]), np.vstack([odd, whole[1, : n // 2]])
-        parts = tuple(
-            arithmetic.matrix(part.tolist()) for part in (halves if n > _SHORT else [table])
-        )
-        rough, tails = table[: n + 1].astype(float), arithmetic.matrix(whole[1:].tolist())
+        if n > _SHORT:
+            # The weights and P_(n-2) are even, and P_(n-1) is odd.
+            blocks = [np.vstack([even, whole[::2, : n // 2]]), np.vstack([odd, whole[1, : n // 2]])]
+        else:
+            blocks = [table]
+        parts = tuple(arithmetic.matrix(block.tolist()) for block in blocks)
+        tails = arithmetic.matrix(whole[1:].tolist())
+        rough = table[: n + 1].astype(float)
         return GaussRule(bits, nodes, weights, table, parts, tails, rough[:n], rough[n])
 
 
@@ -102,7 +108,7 @@ def clenshaw_curtis(n: int, bits: int) -> tuple[Vector, Vector]:
 
 @lru_cache(maxsize=64)
 def _clenshaw_curtis(n: int, bits: int, arithmetic: Arithmetic) -> tuple[Vector, Vector]:
-    with working_precision(bits + 16):
+    with working_precision(bits + _GUARD_BITS):
         cosines = [arithmetic.cos_pi(Fraction(k, 2 * n)) for k in range(4 * n)]
         factors = [real(1 if j in (0, n) else 2) / ((1 - 4 * j * j) * n) for j in range(n + 1)]
         table = [[cosines[2 * j * k % (4 * n)] for j in range(n + 1)] for k in range(n + 1)]
@@ -113,7 +119,7 @@ def _clenshaw_curtis(n: int, bits: int, arithmetic: Arithmetic) -> tuple[Vector,
 
 def _monomial_bits(n: int, bits: int) -> int:
     """The coefficients of a polynomial that is 1 in size may reach (1 + √2)^n."""
-    return bits + 3 * n // 2 + 16
+    return bits + 3 * n // 2 + _GUARD_BITS
 
 
 @lru_cache(maxsize=32)

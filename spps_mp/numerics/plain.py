@@ -22,6 +22,10 @@ from .arithmetic import Mpmath, Samplers
 
 _MOST_EXTRA_BITS = 16_384
 _CONSTANT_GUARD_BITS = 32
+# The extra bits of the first retry, and how many of them may cancel without a second.
+_FIRST_EXTRA_BITS, _HARMLESS_LOSS = 64, 8
+# A scaled value counts as zero so many bits below its rounding.
+_ZERO_BITS = 256
 
 
 def _quotient(divide: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
@@ -37,13 +41,12 @@ def _quotient(divide: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
 # These two classes belong to our context alone, so no one else sees the new methods.
 for kind in (mp.mpf, mp.mpc):
     kind.mid = lambda z: z
-    kind.exp, kind.log, kind.sqrt = (
-        (lambda z: mp.exp(z)),
-        (lambda z: mp.ln(z)),
-        (lambda z: mp.sqrt(z)),
-    )
+    kind.exp = lambda z: mp.exp(z)
+    kind.log = lambda z: mp.ln(z)
+    kind.sqrt = lambda z: mp.sqrt(z)
     kind.sin_cos = lambda z: mp.cos_sin(z)[::-1]
-    kind.is_zero, kind.is_finite = (lambda z: not z), (lambda z: mp.isfinite(z))
+    kind.is_zero = lambda z: not z
+    kind.is_finite = lambda z: mp.isfinite(z)
     kind.__truediv__, kind.__rtruediv__ = _quotient(kind.__truediv__), _quotient(kind.__rtruediv__)
 mp.mpf.man_exp = lambda z: z._mpf_[1:3]
 
@@ -97,6 +100,7 @@ def _operation(node: Expr, parts: list[Any]) -> Any:
 
 def _values(exprs: Sequence[Expr], x: Any, is_shaken: bool) -> list[Any]:
     """If shaken, each step is off by its own few units in the last place."""
+    # Between 2 and 12 units, in an order that seldom repeats between neighbouring steps.
     units = (1 + mp.ldexp(2 + 3 * k % 11, 1 - mp.prec) for k in count())
 
     @cache
@@ -104,9 +108,8 @@ def _values(exprs: Sequence[Expr], x: Any, is_shaken: bool) -> list[Any]:
         if node == tree.X:
             return x
         if isinstance(node, tree.Piecewise):
-            return value(
-                node.values[bisect_right(node.edges, x, key=lambda e: PLAIN.constant(e).real)]
-            )
+            branch = bisect_right(node.edges, x, key=lambda edge: PLAIN.constant(edge).real)
+            return value(node.values[branch])
         if node.is_constant:
             result = _constant(node, mp.prec)
         else:
@@ -123,23 +126,25 @@ def _constant(expr: Expr, bits: int) -> Any:
         return _operation(expr, [_constant(child, mp.prec) for child in expr.children])
 
     # A difference of constants may cancel, so it gets more bits until it holds still.
-    value, extra = unshaken(), 64
+    value, extra = unshaken(), _FIRST_EXTRA_BITS
     while isinstance(expr, tree.Sum) and extra <= _MOST_EXTRA_BITS:
         largest = max(mp.mag(_constant(term, bits)) for term in expr.terms)
-        if value and largest - mp.mag(value) < extra - 56:
+        if value and largest - mp.mag(value) < extra - _FIRST_EXTRA_BITS + _HARMLESS_LOSS:
             break
         with working_precision(bits + extra):
             value = unshaken()
         extra *= 4
     else:
-        value = value * (not isinstance(expr, tree.Sum))
+        if isinstance(expr, tree.Sum):
+            # It cancels at every precision.
+            value = mp.zero
     return value.real if not value.imag else value
 
 
 def _sampled(exprs: Sequence[Expr], is_scaled: bool, x: Any, bits: int) -> list[Any]:
     """mpmath keeps no error bounds, so a second, shaken evaluation shows what has cancelled."""
     base, extra = mp.prec, 0
-    zero = mp.ldexp(1, -bits - 256 if is_scaled else -_MOST_EXTRA_BITS // 4)
+    zero = mp.ldexp(1, -bits - _ZERO_BITS if is_scaled else -_MOST_EXTRA_BITS // 4)
     while True:
         with working_precision(base + extra):
             pairs = list(zip(_values(exprs, x, False), _values(exprs, x, True), strict=True))
@@ -148,7 +153,7 @@ def _sampled(exprs: Sequence[Expr], is_scaled: bool, x: Any, bits: int) -> list[
         if all(map(operator.or_, are_good, are_zero)) or extra >= _MOST_EXTRA_BITS:
             rows = zip(pairs, are_good, are_zero, strict=True)
             return [a if good else mp.zero if tiny else mp.nan for (a, _), good, tiny in rows]
-        extra = 4 * extra or 64
+        extra = 4 * extra or _FIRST_EXTRA_BITS
 
 
 class Plain(Mpmath):

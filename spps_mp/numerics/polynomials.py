@@ -96,11 +96,15 @@ def _roots(p: Vector, census: _Census, arithmetic: Arithmetic) -> Vector | None:
         outer = census.outer @ np.vander([z], len(census.outer), increasing=True)[0]
         return np.nan_to_num(newton / (1 - newton * outer))
 
+    def are_all(roots: Vector) -> bool:
+        return bool(abs(sum(map(complex, roots)) - census.total) < _SUM_TOLERANCE)
+
     rough, _ = aberth(_seeds(census), rough_step, _inside, _ROUGH_TOLERANCE, _MOST_SWEEPS)
+    if not are_all(rough):
+        return None
     starts = [arithmetic.complex(complex(z)) for z in rough]
     roots, are_settled = aberth(starts, newton_step, number, 0, _MOST_SWEEPS + arithmetic.bits)
-    are_all = abs(sum(map(complex, roots)) - census.total) < _SUM_TOLERANCE
-    return roots if are_settled and are_all else None
+    return roots if are_settled and are_all(roots) else None
 
 
 def roots_within(

@@ -55,11 +55,11 @@ def spps(
     No error is estimated: `solve(..., method="paper")` does that.
     """
     how = read.options(terms, points, bits, options)
-    coefficients = {"p1": p1, "p2": p2, "q": q, "r11": r11, "r12": r12, "r21": r21, "r22": r22}
+    given = {"p1": p1, "p2": p2, "q": q, "r11": r11, "r12": r12, "r21": r21, "r22": r22}
     with MPMATH.precision(how.bits + SPARE_BITS):
         mesh = _mesh(a, how)
         kappa, boundary = read.kappa(kappa), read.boundary(boundary)
-        coefficients = {key: read.coefficient(key, each) for key, each in coefficients.items()}
+        coefficients = {key: read.coefficient(key, each, bits) for key, each in given.items()}
     with mesh.scope():
         system = sampled_system(mesh, kappa, boundary, coefficients)
         known = how.particular and Solution(*map(mesh.sample, how.particular))
@@ -86,7 +86,7 @@ def spps_bessel(
     with MPMATH.precision(how.bits + SPARE_BITS):
         mesh = _mesh(a, how)
         l, boundary = read.bessel_l(l), read.boundary(boundary)
-        q, r = read.coefficient("q", q), read.coefficient("r", r)
+        q, r = read.coefficient("q", q, bits), read.coefficient("r", r, bits)
     with mesh.scope():
         system, known = bessel.bessel_system(mesh, l, q, r, boundary), None
         if how.particular:

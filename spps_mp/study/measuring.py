@@ -4,11 +4,11 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from statistics import linear_regression
 from typing import Any
 
 from ..paper.method.parameters import Parameters
 from ..results import Eigenvalue, Spectrum
+from ..support.fits import falling_rate
 from ..support.number_types import MpNumber
 from .grid import NUMERIC, as_options
 from .reference import distance, error_of, log10, resolution
@@ -119,8 +119,8 @@ def fits(varied: Sequence[str], runs: Sequence[Run], truth: Spectrum) -> Iterato
                     if (size := _above_noise(run.eigenvalues[k], part, row))
                 ]
                 if len({x for x, _ in points}) > 1:
-                    slope = linear_regression(*zip(*points, strict=True)).slope
-                    yield Fit(variable, others, row.index, PARTS[part], law, -slope)
+                    rate = falling_rate(*zip(*points, strict=True))
+                    yield Fit(variable, others, row.index, PARTS[part], law, rate)
 
 
 def _law(variable: str, line: Sequence[Run]) -> str:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
+from functools import partial
 from typing import Any
 
 import mpmath
@@ -18,6 +19,7 @@ MOST_SHIFTS = 2000
 RANGES = {"terms": (1, 10_000), "points": (2, 2_000_001), "order": (2, 512), "bits": (8, 20_000)}
 _MOST_NEWTON_COTES_ORDER, _MOST_M = 40, 400
 _MOST_DILATIONS, _LEAST_DILATION, _GREATEST_DILATION = 25, 1e-3, 1e3
+_SINGLE_BITS, _DOUBLE_BITS = 24, 53
 _LONE_UNIT = re.compile(r"(?<![\d.])j")
 
 
@@ -45,7 +47,7 @@ def pair(name: str, value: Any, read: Callable[[str, Any], Any]) -> tuple[Any, A
     return read(name, value[0]), read(name, value[1])
 
 
-def coefficient(name: str, value: Any) -> Any:
+def coefficient(name: str, value: Any, bits: int) -> Any:
     """A number, or a function whose every value is checked."""
     # mpmath's constants, such as pi, can be called too.
     if not callable(value) or hasattr(value, "_mpf_"):
@@ -56,7 +58,8 @@ def coefficient(name: str, value: Any) -> Any:
             result = value(x)
         except Exception as error:
             raise InputError(f"{name} failed at x = {float(x):.8g}: {error!r}.") from error
-        if isinstance(result, float | complex) and not _is_short(result):
+        is_rounded = isinstance(result, float | complex) and not _is_short(result)
+        if is_rounded and bits > _DOUBLE_BITS:
             warn(f"{name} returns floats, which hold 53 bits: for more, compute with mpmath.")
         return number(f"{name} at x = {float(x):.8g}", result)
 
@@ -65,7 +68,7 @@ def coefficient(name: str, value: Any) -> Any:
 
 def _is_short(z: complex) -> bool:
     """Whether it is a number such as 0.5 or 3.0, which has not been rounded."""
-    with mpmath.workprec(24):
+    with mpmath.workprec(_SINGLE_BITS):
         return bool(+mpmath.mpc(z) == z)
 
 
@@ -73,7 +76,8 @@ def shift(value: Any) -> complex:
     """σ + iτ₀, from a number or from text such as "-2+1i"."""
     if isinstance(value, str):
         value = _LONE_UNIT.sub("1j", value.replace(" ", "").replace("i", "j"))
-    step = complex(number("shift", value))
+    with mpmath.workprec(_DOUBLE_BITS):
+        step = complex(number("shift", value))
     if not 0 < abs(step.real) < np.inf or not np.isfinite(step.imag):
         raise InputError("shift is the step σ + iτ, with a finite σ that is not 0: try -2+1i.")
     return step
@@ -83,7 +87,8 @@ def dilations(value: Any, read: Callable[[str, Any], Any] = real_number) -> tupl
     entries = value if hasattr(value, "__iter__") else [value]
     if isinstance(value, str):
         entries = value.strip("[]{} ").replace(",", " ").split()
-    found = sorted({float(read("dilations", entry)) for entry in entries})
+    with mpmath.workprec(_DOUBLE_BITS):
+        found = sorted({float(read("dilations", entry)) for entry in entries})
     are_moderate = all(_LEAST_DILATION <= beta <= _GREATEST_DILATION for beta in found)
     if not 1 <= len(found) <= _MOST_DILATIONS or not are_moderate:
         raise InputError(
@@ -137,11 +142,12 @@ def options(terms: int, points: int, bits: int, others: Mapping[str, Any]) -> Op
     readers: dict[str, Callable[[Any], Any]] = {
         "shift": shift,
         "dilations": dilations,
-        "particular": lambda value: pair("particular", value, coefficient),
+        "particular": lambda value: pair("particular", value, partial(coefficient, bits=bits)),
         "breaks": lambda value: tuple(np.ravel(np.array(value, dtype=object))),
         "m": lambda value: limits.whole_number("m", value, 1, _MOST_M),
     }
     given |= {name: reader(given[name]) for name, reader in readers.items() if name in given}
+    given |= {name: int(given[name]) for name in RANGES.keys() & given.keys()}
     given["steps"] = steps
     return Options(**given)
 

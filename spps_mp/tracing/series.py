@@ -59,9 +59,6 @@ class TracedSeries:
     """What each coefficient would be if nothing cancelled in it."""
 
 
-Series = TracedSeries
-
-
 @dataclass(frozen=True)
 class TracedStart(Start):
     u0: Vector | None = None

@@ -202,6 +202,16 @@ def test_too_few_terms_are_refused(change, cause):
         spps(1, PI, **SMALL | {"points": 12} | change)
 
 
+def test_the_callers_precision_does_not_round_the_input():
+    results = []
+    for bits in (8, 200):
+        with mpmath.workprec(bits):
+            options = {"shift": "1.1+0.7i", "dilations": "0.9 1.1", "terms": 20, "points": 8}
+            results.append(spps("1.3", "2.1", p1="0.1", bits=53, **options))
+    assert results[0].eigenvalues == results[1].eigenvalues != []
+    assert results[0].stages[1].centre.real == 1.1
+
+
 def test_a_coefficient_in_floats_is_pointed_out():
     with pytest.warns(SppsWarning, match="q returns floats"):
         spps(1, 1, q=lambda x: float(x) / 8, terms=8, points=6, bits=80)
