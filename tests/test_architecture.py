@@ -31,6 +31,7 @@ LAYERS = [
     ["results"],
     ["problems"],
     ["atoms"],
+    ["taylor"],
     ["expressions"],
     ["reading"],
     ["support"],

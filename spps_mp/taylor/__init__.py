@@ -1,0 +1,1 @@
+"""Taylor series of the solution on one panel, at one λ. Nothing here is a proof."""
