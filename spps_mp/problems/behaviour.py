@@ -21,6 +21,7 @@ from ..expressions.enclosures.orders import POWER, UNIT, Order
 from ..expressions.enclosures.tails import DEPTH, Tail
 from ..expressions.evaluation import Sampler, approximate, sign
 from ..expressions.expression import (
+    ONE,
     ZERO,
     Expr,
     I,
@@ -162,7 +163,7 @@ def _from_tails(*parts: Tail) -> Behaviour:
     if not is_bounded or not lead.has_limit:
         return Behaviour(power, exact_exponent(lead))
     limit: Expr = ZERO
-    for part, unit in zip(parts, (1, I), strict=False):
+    for part, unit in zip(parts, (ONE, I), strict=False):
         limit += unit * (exact_limit(part) or ZERO)
     rests = [rest for part in parts if (rest := part.without(UNIT)).terms]
     approach = min(map(_power_of_tail, rests), default=math.inf)

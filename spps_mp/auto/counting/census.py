@@ -19,6 +19,12 @@ from . import guesses
 # Tuned: the digits with which a count begins, those that it must have to spare, and the most.
 _DIGITS, _SPARE_DIGITS, _MOST_DIGITS = 10, 3, 70
 _MOST_ROUNDS = 3
+_MOST_WARY = 1000
+"""Tuned: a wary mesh costs too much for a higher count."""
+# Tuned: a λ so many natural units down is below all levels, as is one so many times lower still.
+_LOW, _LOWER = 1e4, 1e8
+_NEAR_BOTTOM = 10
+"""Within so many margins of the bottom of the gap, E = -mc² is taken to lie at it."""
 # Tuned: levels are taken to pile up if more than so many lie in this lowest part of the gap.
 _PILE, _PILE_WIDTH = 3, 1e-7
 SKETCH_ERROR = 1e-3
@@ -60,10 +66,10 @@ class Census:
         for variant in range(0, 2 * _MOST_ROUNDS, 2):
             count = self.count_once(lam, variant) if variant else self.count_once(lam)
             is_expected = abs(self.guess(lam) - count) <= SKETCH_ERROR * abs(count)
-            if count == self.count_once(lam, variant + 1) and (
-                is_expected or count == self.count_once(lam, variant + 2, wary=abs(count) < 1000)
-            ):
-                return count
+            if count == self.count_once(lam, variant + 1):
+                wary = abs(count) < _MOST_WARY
+                if is_expected or count == self.count_once(lam, variant + 2, wary=wary):
+                    return count
             self._digits[lam] += _DIGITS
         raise NotReachedError(
             f"Meshes disagree on the number of eigenvalues below {lam:.12g}: one may lie just "
@@ -82,8 +88,8 @@ class Census:
         if not equation.is_scalar or self.sketch.cells.entries[5].all():
             return Floor(0)
         # Where r is zero, q can force nodes that no λ removes.
-        low = min(self.top, 0.0) - 1e4 * guesses.unit(self.sketch)
-        count = self.guess(1e8 * low)
+        low = min(self.top, 0.0) - _LOW * guesses.unit(self.sketch)
+        count = self.guess(_LOWER * low)
         if count and self.count(low) != count:
             raise NotReachedError(
                 "q all but binds a state where r is zero, so the lowest eigenvalue cannot be "
@@ -105,7 +111,7 @@ class Census:
         margin = MARGIN * (abs(floor) or guesses.unit(self.sketch))
         if floor + margin >= self.top:
             return Floor(None)
-        if floor - 10 * margin <= self.bottom and self._piles_up(floor):
+        if floor - _NEAR_BOTTOM * margin <= self.bottom and self._piles_up(floor):
             return Floor(None, piles_up=True)
         if floor - margin <= self.bottom:
             return Floor(self.count(self.bottom))

@@ -2,7 +2,6 @@
 
 import math
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
@@ -17,6 +16,8 @@ from . import prufer
 _DAMPING = 13.0
 # Tuned: a spacing is right to within the first factor, and is rescaled by at most the second.
 _ABOUT, _LARGEST_RESCALING, _MOST_RESCALINGS = 1.25, 1e6, 40
+_MOST_RESHEAR = 300
+"""The logarithm of a factor that keeps v within floats."""
 _FELT = 0.1
 """Tuned: the coefficients tell where they have moved k² this far from its limit."""
 
@@ -71,29 +72,37 @@ def _start(sketch: Sketch, span: Span, end: End, lam: float) -> tuple[prufer.Ang
     return (-int(g < 0 and u * v > 0), *prufer.upright(u, v)), math.nan
 
 
+def _smooth_runs(sketch: Sketch, span: Span) -> list[slice]:
+    """The cells of a span from left to right, parted where p may jump."""
+    strip = span.strip
+    jumps = () if sketch.equation.A.b.is_constant else np.log([*strip.features.breaks])
+    places = [span.start, *sorted(t for t in jumps if span.start < t < span.stop), span.stop]
+    first, *lasts = np.searchsorted(strip.edges[1:-1], places).tolist()
+    bounds = pairwise([first, *(last + 1 for last in lasts)])
+    return [slice(start, stop) for start, stop in bounds if start < stop][:: strip.leg.direction]
+
+
+def _resheared(v: float, shear: float, target: float) -> float:
+    """v for another ln B. If either is nan, the scale of v is not known, and it stays."""
+    if math.isnan(target - shear):
+        return v
+    return v * math.exp(min(max(target - shear, -_MOST_RESHEAR), _MOST_RESHEAR))
+
+
 def count(sketch: Sketch, lam: float) -> int:
     """The Prüfer count of the equation that is constant on each cell."""
     extent = find_extent(sketch, lam, 0.0, _DAMPING)
     (turns, u, v), shear = _start(sketch, extent[0], sketch.equation.left, lam)
-
-    def resheared(target: float) -> Any:
-        return v * math.exp(min(max(target - shear, -300), 300)) if abs(target - shear) > 0 else v
-
     for span in extent:
-        strip, direction = span.strip, span.strip.leg.direction
-        jumps = () if sketch.equation.A.b.is_constant else np.log([*strip.features.breaks])
-        places = [span.start, *sorted(t for t in jumps if span.start < t < span.stop), span.stop]
-        marks = np.searchsorted(strip.edges[1:-1], places).tolist()
-        for first, last in list(pairwise([marks[0], *(k + 1 for k in marks[1:])]))[::direction]:
-            if cells := strip.cells[first:last].facing(direction):
-                steps, shears = (
-                    np.array(cells.matrix(lam)) * cells.widths,
-                    strip.log_shear[first:last],
-                )
-                # g is minus half the slope of ln B, which only a second-order equation has.
-                slopes = steps[0, [0, -1]] * sketch.equation.is_scalar
-                enter, leave = shears[::direction][[0, -1]] + slopes * [1, -1]
-                turns, u, v = prufer.advance(steps.T.tolist(), (turns, u, resheared(enter)))
-                shear = leave
+        direction = span.strip.leg.direction
+        for run in _smooth_runs(sketch, span):
+            cells = span.strip.cells[run].facing(direction)
+            steps = np.array(cells.matrix(lam)) * cells.widths
+            enter, leave = span.strip.log_shear[run][::direction][[0, -1]]
+            if sketch.equation.is_scalar:
+                # From the middles of the outer cells to their edges: g is -1/2 the slope of ln B.
+                enter, leave = enter + steps[0, 0], leave - steps[0, -1]
+            angle = turns, u, _resheared(v, shear, enter)
+            (turns, u, v), shear = prufer.advance(steps.T.tolist(), angle), leave
     other, other_shear = _start(sketch, extent[-1], sketch.equation.right, lam)
-    return prufer.count((turns, u, resheared(other_shear)), other)
+    return prufer.count((turns, u, _resheared(v, shear, other_shear)), other)

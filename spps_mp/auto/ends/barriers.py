@@ -10,14 +10,13 @@ import numpy as np
 
 from ...expressions.evaluation import sign
 from ...problems.system import End, Traceless
-from ..sketch.cells import TINY, Array, Cells
+from ..sketch.cells import ROUNDING, TINY, Array, Cells, remaining
 from ..sketch.sketch import Sketch
 
 _AMPLE_DAMPING = 1e4
 """More than the most digits need."""
 _IMPENETRABLE = 1e3
 """Tuned: an inner barrier that damps less than this is cheap enough to cross."""
-_ROUNDING = 1e-13
 
 
 def _may_vanish(values: Array) -> Array:
@@ -34,7 +33,7 @@ def _follows(cells: Cells, M: Traceless, k: Array) -> Array:
     with np.errstate(all="ignore"):
         cross = b[1:] * c[:-1] + c[1:] * b[:-1]
         cosine = (2 * g[1:] * g[:-1] + cross) / (2 * k[1:] * k[:-1])
-    return np.append(abs(1 - cosine) < turn**2 / 2 + _ROUNDING, True)
+    return np.append(abs(1 - cosine) < turn**2 / 2 + ROUNDING, True)
 
 
 def _rate(cells: Cells, M: Traceless) -> Array:
@@ -94,7 +93,7 @@ def _inner_falls(cells: Cells, high: float, is_barrier: Array) -> Array:
     for k in np.flatnonzero(np.diff(opens) > 1):
         first, stop = opens[k] + 1, opens[k + 1]
         forward = np.cumsum(steps[first:stop])[:-1]
-        backward = np.cumsum(steps[first:stop][::-1])[::-1][1:]
+        backward = remaining(steps[first:stop])[1:]
         fall = np.minimum(forward, backward)
         if fall.max(initial=0) > _IMPENETRABLE:
             total[first + 1 : stop] = fall
@@ -111,7 +110,9 @@ def falls(sketch: Sketch, low: float, high: float, quiet: Array, inert: Array) -
         return total
     rate = damping_rate(cells, low, high)
     rate[inert] = np.minimum(rate[inert], 0)
-    rate[slice(None) if quiet.all() else _meeting(sketch, rate, quiet)] = -1
+    if quiet.all():
+        return total
+    rate[_meeting(sketch, rate, quiet)] = -1
     for end in sketch.equation.ends:
         inward = slice(None, None, -end.side)
         is_open = rate < 0
@@ -120,7 +121,7 @@ def falls(sketch: Sketch, low: float, high: float, quiet: Array, inert: Array) -
             b, c = cells.matrix(low).b, cells.matrix(high).c
             is_open = is_open | (b >= 0) | (c > 0) | (not _repels(end))
         depth = int(is_open[inward].argmax())
-        total[inward][:depth] = np.cumsum((rate * cells.widths)[inward][:depth][::-1])[::-1]
+        total[inward][:depth] = remaining((rate * cells.widths)[inward][:depth])
     if sketch.serves_values or not sketch.equation.is_scalar:
         return total
     return total + _inner_falls(cells, high, (rate >= 0) & (total[1:] + total[:-1] == 0))
@@ -132,7 +133,7 @@ def sector(sketch: Sketch, end: End, cell: int, lam: float, lean: int) -> tuple[
     `lean` is -1 or 1 for the two edges of the sector, and 0 for its middle. Scale b and c to at
     most √(g² + |bc|), and let ψ be the angle of (g, (b + c)/2): the edges are at ψ/2 ± π/4.
     """
-    passed = (sketch.cells[: cell + 1] if end.side < 0 else sketch.cells[cell:]).facing(-end.side)
+    passed = sketch.cells[: cell + 1] if end.side < 0 else sketch.cells[cell:].facing(-1)
     g, b, c = passed.matrix(lam)
     K = np.sqrt(g * g + abs(b * c)) + TINY
     scale = np.clip(1.0, abs(c) / K, K / (abs(b) + TINY))

@@ -21,6 +21,7 @@ MARGIN = 1e-11
 # Tuned: a ripple that lives on is followed to this many times the distance that the sketch is.
 _PATIENCE = 8
 _DEAD = 1e-60
+"""Tuned: a ripple that moves k² by less has died away."""
 _NEAR = 1e3 * MARGIN
 """A search that comes within this part of a threshold counts as whole."""
 # Tuned, for an estimate: the stretch of ln d over which a threshold is watched, the factors by
@@ -28,6 +29,9 @@ _NEAR = 1e3 * MARGIN
 _LOOK_BACK, _FALLING, _SHRINKING, _ROUNDING = 3, 1.01, 1.1, 1e-12
 _ROUGHLY = 0.05
 """Tuned: how well the reach of the search is placed, as a part of its distance from an edge."""
+# A bisection goes this far by default. It is uniform within a float's last place of its origin,
+# or within the third of 0.
+_FINELY, _LAST_PLACE, _LEAST_UNIT = 1e-6, 1e-16, 1e-100
 
 
 class Gap(NamedTuple):
@@ -47,13 +51,17 @@ class Gap(NamedTuple):
 
 
 def bisect(
-    holds: Callable[[float], bool], inside: float, outside: float, origin: float, part: float = 1e-6
+    holds: Callable[[float], bool],
+    inside: float,
+    outside: float,
+    origin: float,
+    part: float = _FINELY,
 ) -> float:
     """The last point from `inside` towards `outside` that `holds`, over any range of sizes.
 
     It is found to this `part` of its distance from the origin.
     """
-    unit = max(1e-100, 1e-16 * abs(origin))
+    unit = max(_LEAST_UNIT, _LAST_PLACE * abs(origin))
     good, bad = (math.asinh((lam - origin) / unit) for lam in (inside, outside))
     while abs(good - bad) > part:
         middle = (good + bad) / 2
@@ -64,11 +72,9 @@ def bisect(
 def _thresholds(cells: Cells, k: int) -> tuple[float, float]:
     """The range of λ in which k² > 0 on one cell; it is upside down if there is none."""
     g, b, c, dg, db, dc = map(float, cells.entries[:, k])
-    a0, a1, a2 = (
-        g * g + b * c - float(cells.blur[k]),
-        2 * g * dg + b * dc + c * db,
-        dg * dg + db * dc,
-    )
+    a0 = g * g + b * c - float(cells.blur[k])
+    a1 = 2 * g * dg + b * dc + c * db
+    a2 = dg * dg + db * dc
     size = max(abs(a1), math.sqrt(abs(a0)) * math.sqrt(abs(a2))) or 1.0
     a0, a1, a2 = a0 / size, a1 / size, a2 / size
     square = a1 * a1 - 4 * a0 * a2 if a2 else a1 * a1
@@ -91,18 +97,20 @@ def _followed(sketch: Sketch, end: End) -> Cells:
 
 
 def _no_gap(sketch: Sketch, end: End, is_estimate: bool) -> NotReachedError:
-    finding = "the solutions oscillate for every λ, so there is no lowest eigenvalue"
-    if sketch.equation.is_scalar:
-        finding += ": the potential falls without bound"
-    else:
-        finding = (
-            "the continuum leaves no gap, so there is no bound state. A gap needs a mass or a "
-            "pseudoscalar term that the vector potential does not outgrow (Klein's paradox)"
-        )
     if is_estimate:
         finding = (
             "no λ was found for which a solution decays. It is estimated that the solutions "
             "oscillate for every λ, so that there is no lowest eigenvalue"
+        )
+    elif sketch.equation.is_scalar:
+        finding = (
+            "the solutions oscillate for every λ, so there is no lowest eigenvalue: the potential "
+            "falls without bound"
+        )
+    else:
+        finding = (
+            "the continuum leaves no gap, so there is no bound state. A gap needs a mass or a "
+            "pseudoscalar term that the vector potential does not outgrow (Klein's paradox)"
         )
     return NotReachedError(f"{_towards(end)} {finding}. End the interval before it.")
 
@@ -158,7 +166,9 @@ def _searchable(cells: Cells, end: End, low: float, high: float) -> tuple[float,
 
 
 def _gap_of(sketch: Sketch, end: End) -> Gap:
-    exactly = thresholds(sketch.equation, end)
+    # They are the same in every coordinate, and the problem's own has the plainest formulas.
+    own = sketch.problem.equation
+    exactly = thresholds(own, own.ends[end.side > 0])
     bottom, top = exactly or _estimated(sketch, end)
     if not bottom.at < top.at:
         raise _no_gap(sketch, end, is_estimate=exactly is None)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import NotReachedError
-from ..sketch.cells import HUGE, Array, Cells
+from ..sketch.cells import HUGE, ROUNDING, TINY, Array, Cells, remaining
 from ..sketch.sketch import Sketch
 from ..sketch.strips import Strip
 from .barriers import falls
@@ -20,6 +20,11 @@ from .barriers import falls
 _LEAST_NOISE = 0.05
 # Tuned: the cells overrate the damping of a steep wall by less than this.
 _SAFETY = 1.03
+_LEAST_QUIET_CELLS = 3
+_LOG_SHEARS = (-700, 300)
+"""The range of ln B in which floats hold b·B and c/B."""
+_MOST_STEP = 1e6
+"""Beyond a cut, no cell adds more to a profile: a wall there would drown the rest."""
 
 
 @dataclass(frozen=True)
@@ -58,6 +63,21 @@ class _Approach(NamedTuple):
     """How far beyond the last quiet cell to start."""
 
 
+def _departure(
+    cells: Cells, shear: Array | None, centre: complex, radius: float
+) -> tuple[Array, Array]:
+    """The limits of g, b and c at the first cell, and the most by which they have left them."""
+    A, W = cells.entries[:3], cells.entries[3:]
+    limit = A[:, :1] if shear is None else np.zeros((3, 1))
+    with np.errstate(all="ignore"):
+        change = abs(A + centre * W - limit) + radius * abs(W)
+        change[change < ROUNDING * abs(limit)] = 0
+        if shear is not None and shear.any():
+            B = np.exp((shear - shear[len(shear) // 2]).clip(*_LOG_SHEARS))
+            change = np.array([abs(A[0] - A[0, 0]), change[1] * B, change[2] / B])
+    return limit, np.maximum.accumulate(np.minimum(change, HUGE), axis=1)
+
+
 def _approach(
     cells: Cells, shear: Array | None, decay: float, centre: complex, radius: float, damping: float
 ) -> _Approach:
@@ -65,34 +85,29 @@ def _approach(
 
     At a power-law end the other solution dies out, and the start is nearly right to begin with.
     """
-    A, W = cells.entries[:3], cells.entries[3:]
-    limit = A[:, :1] if shear is None else np.zeros((3, 1))
+    limit, change = _departure(cells, shear, centre, radius)
+    (g, b, c), (dg, db, dc) = abs(limit), change
     with np.errstate(all="ignore"):
-        change = abs(A + centre * W - limit) + radius * abs(W)
-        change[change < 1e-13 * abs(limit)] = 0
-        if shear is not None and shear.any():
-            B = np.exp((shear - shear[len(shear) // 2]).clip(-700, 300))
-            change = np.array([abs(A[0] - A[0, 0]), change[1] * B, change[2] / B])
-        (g, b, c), (dg, db, dc) = abs(limit), np.maximum.accumulate(np.minimum(change, HUGE), 1)
         noise = dg * (2 * g + dg) + db * c + dc * (b + db)
     gamma = float(np.sqrt(limit[0, 0] ** 2 + limit[1, 0] * limit[2, 0] + 0j).real)
     quiet = int(np.append(noise <= max(gamma**2 / 2, _LEAST_NOISE), False).argmin())
-    if quiet < 3:
+    if quiet < _LEAST_QUIET_CELLS:
         raise NotReachedError(
             f"For λ of size {abs(centre) + radius:.1e} the solution has not settled to its power "
             "law at the least distance from an end that is examined. Rescale x, or ask for lower "
             "eigenvalues."
         )
-    depths, profile = np.cumsum(cells.widths[:quiet][::-1])[::-1], np.zeros(len(cells) + 1)
+    depths, profile = remaining(cells.widths[:quiet]), np.zeros(len(cells) + 1)
     rate = 2 * np.sqrt(np.maximum(gamma**2 - noise[:quiet], 0))
-    profile[:quiet] = np.cumsum((rate * cells.widths[:quiet])[::-1])[::-1]
-    sizes = np.array([dg, db, dc])[:, :quiet]
+    profile[:quiet] = remaining(rate * cells.widths[:quiet])
+    # The logarithm of the error of a start on each cell, against one on the last.
+    sizes = change[:, :quiet]
     with np.errstate(divide="ignore"):
-        left = np.log((sizes / (sizes[:, -1:] + 1e-300)).max(axis=0))
-    left[-1] = 0
+        error = np.log((sizes / (sizes[:, -1:] + TINY**2)).max(axis=0))
+    error[-1] = 0
     # Floats lose sight of small changes, so let none fade faster than in the limit.
-    left = np.maximum.accumulate((left + decay * depths)[::-1])[::-1] - decay * depths
-    gain = profile[:quiet] - left
+    error = np.maximum.accumulate((error + decay * depths)[::-1])[::-1] - decay * depths
+    gain = profile[:quiet] - error
     beyond = max(0.0, damping - gain[0]) / (2 * gamma + decay)
     depth = beyond + float(np.interp(damping, gain[::-1], depths[::-1]))
     if shear is not None:
@@ -100,14 +115,16 @@ def _approach(
     return _Approach(quiet, profile, depth)
 
 
-def _approaches(strip: Strip, *request: float) -> tuple[_Approach | None, _Approach | None]:
+def _approaches(
+    strip: Strip, centre: complex, radius: float, damping: float
+) -> tuple[_Approach | None, _Approach | None]:
     """From the anchor, and from infinity, where these are no barriers."""
     leg, near, far = strip.leg, None, None
     if leg.end is None or leg.end.type != "barrier":
         shear = strip.log_shear if leg.is_regular else None
-        near = _approach(strip.cells, shear, strip.decay, *request)
+        near = _approach(strip.cells, shear, strip.decay, centre, radius, damping)
     if leg.length is None and leg.equation.ends[leg.direction > 0].type == "power law":
-        far = _approach(strip.cells.facing(-1), None, strip.far_decay, *request)
+        far = _approach(strip.cells.facing(-1), None, strip.far_decay, centre, radius, damping)
     return near, far
 
 
@@ -118,7 +135,7 @@ def find_extent(
 
     `barrier` is another damping for the cuts in barriers. If it is infinite, there are none.
     """
-    approaches = [_approaches(strip, centre, radius, damping) for strip in sketch.strips]  # type: ignore[arg-type]
+    approaches = [_approaches(strip, centre, radius, damping) for strip in sketch.strips]
     quiet, inert = [], []
     for strip, (near, far) in zip(sketch.strips, approaches, strict=True):
         cell = np.arange(len(strip.cells))[:: strip.leg.direction]
@@ -162,35 +179,27 @@ def _span(
     bulk = float(edges[near.quiet if near else lowest])
     start = float(np.interp(damping, inward, edges[lowest::-1]))
     stop = float(np.interp(damping, outward, edges[lowest:]))
-    is_cut, local = [bool(fall[0] > damping), bool(fall[-1] > damping)], fall
-    if near and not (is_cut[0] and (start > bulk or strip.leg.is_regular)):
-        start, is_cut[0], local = bulk - near.depth, False, np.maximum(local, near.damping)
-    if far and not (is_cut[1] and stop < edges[-1 - far.quiet]):
-        stop, is_cut[1] = edges[-1 - far.quiet] + far.depth, False
+    cuts_start, cuts_stop, local = bool(fall[0] > damping), bool(fall[-1] > damping), fall
+    far_bulk = float(edges[-1 - far.quiet]) if far else math.inf
+    # A cut among the quiet cells of a power law gives way to a start from its limit.
+    if near and not (cuts_start and (start > bulk or strip.leg.is_regular)):
+        start, cuts_start = bulk - near.depth, False
+        local = np.maximum(local, near.damping)
+    if far and not (cuts_stop and stop < far_bulk):
+        stop, cuts_stop = far_bulk + far.depth, False
         local = np.maximum(local, far.damping[::-1])
-    is_ended = (near or is_cut[0]) and (far or is_cut[1] or strip.leg.length)
+    is_ended = (near or cuts_start) and (far or cuts_stop or strip.leg.length)
     if not is_ended and damping < math.inf:
         raise NotReachedError(
             f"Near λ = {centre.real:.6g}, the barrier at a singular or infinite end does not damp "
             "the solution by these digits as far out as it is examined. Ask for fewer digits, or "
             "for lower eigenvalues."
         )
-    far_bulk = float(edges[-1 - far.quiet]) if far else math.inf
     k_squared, change = strip.cells.variation(centre, radius)
-    rates = np.sqrt(abs(k_squared - strip.gamma_squared) + change), np.sqrt(k_squared + 0j).real
-    # A wall beyond the cut would drown the rest of a profile.
-    most = np.where((edges[1:] < start) | (edges[:-1] > stop), 1e6 / strip.cells.widths, np.inf)
-    phase, growth = (strip.cells.profile(np.minimum(rate, most)) for rate in rates)
-    return Span(
-        number,
-        strip,
-        start,
-        stop,
-        (is_cut[0], is_cut[1]),
-        bulk,
-        far_bulk,
-        fall,
-        local,
-        phase,
-        growth,
-    )
+    is_outside = (edges[1:] < start) | (edges[:-1] > stop)
+    most = np.where(is_outside, _MOST_STEP / strip.cells.widths, np.inf)
+    turning = np.sqrt(abs(k_squared - strip.gamma_squared) + change)
+    phase = strip.cells.profile(np.minimum(turning, most))
+    growth = strip.cells.profile(np.minimum(np.sqrt(k_squared + 0j).real, most))
+    is_cut = cuts_start, cuts_stop
+    return Span(number, strip, start, stop, is_cut, bulk, far_bulk, fall, local, phase, growth)

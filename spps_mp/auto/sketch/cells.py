@@ -17,7 +17,16 @@ HUGE = 1e140
 """The largest entry: its square is still a float."""
 TINY = 1e-150
 """It keeps a divisor off zero, and so does its square."""
+ROUNDING = 1e-13
+"""What a few operations in floats may leave of a difference, as a part of its terms."""
+SKETCH_BITS = 80
+"""The precision in which values for floats are computed."""
 _MIRROR = np.array([[-1], [1], [1], [-1], [1], [1]])
+
+
+def remaining(steps: Array) -> Array:
+    """For each step, the sum of it and all that follow."""
+    return np.cumsum(steps[::-1])[::-1]
 
 
 @dataclass(frozen=True)

@@ -23,10 +23,11 @@ from ...expressions.expression import (
     on_branch,
 )
 from ...numerics.bracket import bracketed_root
-from ...support.precision import Ball, working_precision
+from ...support.number_types import Midpoint
+from ...support.precision import working_precision
 from . import inner
-from .cells import Array
-from .inner import Inner, Levels
+from .cells import SKETCH_BITS, Array
+from .inner import Inner, LevelSampler
 from .legs import Leg
 
 NARROWEST = 2.0**-44
@@ -36,7 +37,12 @@ MOST_RADIANS = 1000, 10_000
 _NEAREST = 2.0**-130
 _SAME = 256 * NARROWEST
 _MOST_CELLS = 60_000
-_OPAQUE_RANGE = (1e-3, 1e4)
+# Tuned: a Python function is sampled at so many equal steps, or on an infinite leg at so many
+# ratios over this range. Every sixth sample is a probe.
+_OPAQUE_STEPS, _OPAQUE_RATIOS, _OPAQUE_RANGE, _OPAQUE_PROBES = 960, 1600, (1e-3, 1e4), 6
+_BESIDE_A_ZERO = 1e-9
+_BELOW_FIRST_BREAK = 2.0**-10
+_GUARD_BITS = 32
 
 
 @dataclass
@@ -65,18 +71,19 @@ class Features:
         return d
 
 
-def _locate(expr: Expr, low: Ball, high: Ball) -> Ball:
+def _locate(expr: Expr, low: Midpoint, high: Midpoint) -> Midpoint:
     """The zero between two points, or else the place where the expression is least."""
     bits, sampler = ctx.prec, Sampler(expr)
     step = arb((1, -bits)) * high
 
-    def value(d: Ball) -> Ball:
-        return sampler(d, 32).real
+    def value(d: Midpoint) -> Midpoint:
+        return sampler(d, _GUARD_BITS).real
 
-    def slope(d: Ball) -> Ball:
-        return (abs(sampler(d + step, bits + 32)) - abs(sampler(d - step, bits + 32))).mid()
+    def slope(d: Midpoint) -> Midpoint:
+        after, before = (sampler(d + h, bits + _GUARD_BITS) for h in (step, -step))
+        return (abs(after) - abs(before)).mid()
 
-    with working_precision(2 * bits + 64):
+    with working_precision(2 * (bits + _GUARD_BITS)):
         for f in (value, slope):
             if f(low) * f(high) < 0:
                 return bracketed_root(f, (low, f(low)), (high, f(high)), step) + arb(0, step)
@@ -91,17 +98,15 @@ def _zero(expr: Expr, low: float, high: float) -> Expr:
     return Located(partial(_locate, expr, arb(low * (1 - _SAME)), arb(high * (1 + _SAME))))
 
 
-def _follow(features: Features, key: str, levels: Levels, grid: Array) -> None:
+def _follow(features: Features, key: str, levels: LevelSampler, grid: Array) -> None:
     """Halve the cells of a grid until every inner expression is tame on each."""
     cells, stuck, zeros = np.column_stack([grid[:-1], grid[1:]]), [], []
     while len(cells):
         if len(features.probes) + len(features.ripples) > _MOST_CELLS:
             raise _Untamed("has too many features to follow near {}", cells[0, 0])
-        rows = levels(np.linspace(cells[:, 0], cells[:, 1], 5).T)
+        rows = levels(np.linspace(cells[:, 0], cells[:, 1], inner.SAMPLES).T)
         is_narrow, middles = cells[:, 0] > cells[:, 1] * (1 - NARROWEST), cells.mean(axis=1)
-        wild = np.array(
-            [~inner.is_tame(*each) for each in zip(rows, _watches(levels), strict=True)]
-        )
+        wild = ~np.array(list(map(inner.is_tame, rows, levels.watches)))
         for (expr, watch), row, is_wild in zip(levels.inners, rows, wild, strict=True):
             is_found = is_wild & (is_narrow | (inner.crosses_once(row) & (watch == "kink")))
             for low, high in cells[is_found].tolist():
@@ -111,7 +116,8 @@ def _follow(features: Features, key: str, levels: Levels, grid: Array) -> None:
                 zero = _zero(expr, low, high)
                 d = features.add_break(approximate(zero).real, zero)
                 zeros.append(d)
-                features.singular |= {d: key} if watch == "zero" else {}
+                if watch == "zero":
+                    features.singular[d] = key
             is_wild &= ~is_found
             marks = features.ripples if watch in ("kink", "phase") else features.probes
             marks += middles[is_wild].tolist()
@@ -119,16 +125,12 @@ def _follow(features: Features, key: str, levels: Levels, grid: Array) -> None:
         cells = np.column_stack([np.append(low, middles), np.append(middles, high)])
     # An argument may run wild at a zero, as in exp(-1/(1 - x)).
     for d in stuck:
-        if not any(abs(d - known) < 1e-9 * d for known in zeros):
+        if not any(abs(d - known) < _BESIDE_A_ZERO * d for known in zeros):
             raise _Untamed(f"has a feature at {{}} that is narrower than {NARROWEST:.0e} x", d)
 
 
 class _Untamed(Exception):
     """Words with a gap for a place, and the place."""
-
-
-def _watches(levels: Levels) -> list[str]:
-    return [each.watch for each in levels.inners]
 
 
 def _examine(features: Features, key: str, expr: Expr, grid: Array, most_radians: float) -> None:
@@ -139,17 +141,18 @@ def _examine(features: Features, key: str, expr: Expr, grid: Array, most_radians
     if not inners:
         return
     phases = [each.expr for each in inners if each.watch == "phase"]
-    sizes = abs(Levels([Inner(phase, "phase") for phase in phases])(grid))
+    sizes = abs(LevelSampler([Inner(phase, "phase") for phase in phases])(grid))
     is_fast = ~(np.maximum(sizes[:, 1:], sizes[:, :-1]) < most_radians)
     for flags, run in groupby(range(len(grid) - 1), lambda k: tuple(is_fast[:, k])):
         cells = list(run)
         part, fast = grid[cells[0] : cells[-1] + 2], {phases[k] for k in np.flatnonzero(flags)}
         lost = [each for each in inners if _rests_on(each, fast)]
-        features.fast += [(part[0], part[-1])] if fast else []
+        if fast:
+            features.fast.append((part[0], part[-1]))
         features.is_blind |= any(each.watch != "phase" for each in lost)
         if kept := [each for each in inners if each not in lost]:
-            levels = Levels(kept)
-            for row, watch in zip(levels(part), _watches(levels), strict=True):
+            levels = LevelSampler(kept)
+            for row, watch in zip(levels(part), levels.watches, strict=True):
                 features.probes += part[inner.is_stirring(row, watch)].tolist()
             _follow(features, key, levels, part)
 
@@ -174,8 +177,9 @@ def find_features(
     places = {approximate(d).real: d for d in known}
     features = Features({d: exactly for d, exactly in places.items() if 0 < d <= end})
     cuts = sorted({*features.breaks, end})
-    with working_precision(80), np.errstate(all="ignore"):
-        for low, high in pairwise([min(_NEAREST * min(end, 1.0), cuts[0] / 1024), *cuts]):
+    with working_precision(SKETCH_BITS), np.errstate(all="ignore"):
+        nearest = min(_NEAREST * min(end, 1.0), cuts[0] * _BELOW_FIRST_BREAK)
+        for low, high in pairwise([nearest, *cuts]):
             octaves = 2.0 ** np.arange(math.ceil(math.log2(low)), math.ceil(math.log2(high)))
             grid = np.array(sorted({low, *octaves.tolist(), high}))
             for key, expr in local.items():
@@ -191,9 +195,11 @@ def find_features(
     features.is_opaque = any(map(is_opaque, local.values()))
     if features.is_opaque:
         # A Python function can only be sampled: finely by the sketch, and then by the panels.
-        is_finite = leg.length is not None
-        points = np.linspace(0, end, 961)[1:-1] if is_finite else np.geomspace(*_OPAQUE_RANGE, 1600)
+        if leg.length is None:
+            points = np.geomspace(*_OPAQUE_RANGE, _OPAQUE_RATIOS)
+        else:
+            points = np.linspace(0, end, _OPAQUE_STEPS + 1)[1:-1]
         features.ripples += points.tolist()
-        features.probes += points[::6].tolist()
+        features.probes += points[::_OPAQUE_PROBES].tolist()
     features.probes = sorted(set(features.probes))
     return features

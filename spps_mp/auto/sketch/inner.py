@@ -25,11 +25,17 @@ from ...expressions.expression import (
     X,
     rational,
 )
-from ...support.precision import Ball
+from ...support.number_types import Midpoint
 from .cells import Array
 
 _SHARP = ("exp", "sinh", "cosh", "tanh", "erf", "atan", "asinh", *fermi.FUNCTIONS)
-_LOW_POWER = 16
+SAMPLES = 5
+"""On each cell, at equal steps."""
+_LEVEL_BITS = 30
+# Tuned: a higher power of any function, or of x itself, is watched as a scale.
+_LOW_POWER, _LOW_POWER_OF_X = 16, 1000
+# Tuned: the levels of a scale, and of the rest, from which a value counts as astronomical.
+_EXTREME_SCALE, _EXTREME = 9, 1000
 # Tuned. On a tame cell: the steps of a phase, the range of a scale, the bend of a logarithm.
 _TURN, _RANGE, _BEND = 0.5, 1.0, 0.3
 # Tuned: a logarithm whose steps are above the first may bend more. From a level above the second,
@@ -80,7 +86,7 @@ def inner_expressions(node: Expr) -> Iterator[Inner]:
         case Power(base, exponent):
             n = rational(exponent)
             is_whole = n is not None and n > 0 and n.denominator == 1
-            most = 1000 if base == X else _LOW_POWER
+            most = _LOW_POWER_OF_X if base == X else _LOW_POWER
             is_high = not exponent.is_constant or abs(approximate(exponent)) > most
             if is_high or not is_whole:
                 yield from (Inner(part, "kink" if is_whole else "zero") for part in _factors(base))
@@ -97,36 +103,36 @@ def is_plain(node: Expr) -> bool:
     return is_power and node.exponent.is_constant and abs(approximate(node.exponent)) <= _LOW_POWER
 
 
-def _level(value: Ball, watch: str) -> complex:
+def _level(value: Midpoint, watch: str) -> complex:
     """What a float can hold of a value: a phase, a signed logarithm, or a complex one."""
     if watch == "phase":
         return complex(value)
     return float(value.real.asinh()) if watch == "scale" else complex(acb(value).log())
 
 
-class Levels:
+class LevelSampler:
     """The levels of several inner expressions. Each point is sampled once."""
 
     def __init__(self, inners: Sequence[Inner]) -> None:
         self.inners, self._samplers = inners, Samplers([inner.expr for inner in inners])
+        self.watches = [inner.watch for inner in inners]
         self._known: dict[float, list[complex]] = {}
 
     def __call__(self, points: Array) -> Array:
         """An array with a first axis for the expressions, and then the shape of `points`."""
         flat = points.ravel().tolist()
         new = [d for d in dict.fromkeys(flat) if d not in self._known]
-        watches = [inner.watch for inner in self.inners]
-        for d, *values in zip(new, *self._samplers(list(map(arb, new)), 30), strict=True):
-            self._known[d] = list(map(_level, values, watches))
+        for d, *values in zip(new, *self._samplers(list(map(arb, new)), _LEVEL_BITS), strict=True):
+            self._known[d] = list(map(_level, values, self.watches))
         table = np.array([self._known[d] for d in flat], dtype=complex)
         return table.T.reshape(len(self.inners), *points.shape)
 
 
 def is_tame(levels: Array, watch: str) -> Array:
-    """For rows of five equally spaced levels: whether they leave no room for a feature."""
+    """For rows of levels on a cell: whether they leave no room for a feature."""
     steps, is_known = np.diff(levels), np.isfinite(levels)
     # Beside astronomical values, a missing one has only left the range of the arithmetic.
-    is_extreme = ~is_known | (abs(levels.real) > (9 if watch == "scale" else 1000))
+    is_extreme = ~is_known | (abs(levels.real) > (_EXTREME_SCALE if watch == "scale" else _EXTREME))
     is_blank = ~is_known.all(axis=1) & is_extreme.all(axis=1)
     if watch == "phase":
         return np.asarray(is_blank | (abs(steps) < _TURN).all(axis=1))
@@ -146,7 +152,7 @@ def crosses_once(levels: Array) -> Array:
     """For such rows of real values: whether they pass zero, along nearly a straight line."""
     size = np.exp(levels.real - np.fmax.reduce(levels.real, axis=1, keepdims=True))
     values = np.where(np.isfinite(levels), size * np.cos(levels.imag), 0)
-    slopes = np.diff(values) / (values[:, -1:] - values[:, :1]) * 4
+    slopes = np.diff(values) / (values[:, -1:] - values[:, :1]) * (SAMPLES - 1)
     return np.asarray((values[:, 0] * values[:, -1] <= 0) & (abs(slopes - 1) < _BEND).all(axis=1))
 
 

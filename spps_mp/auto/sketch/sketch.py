@@ -17,7 +17,7 @@ from ...problems.behaviour import behaviour
 from ...problems.system import Equation
 from ...support.number_types import Midpoint
 from ...support.precision import working_precision
-from .cells import Array, Cells
+from .cells import ROUNDING, SKETCH_BITS, Array, Cells
 from .features import Features, find_features
 from .legs import Leg, legs_of
 from .straightening import straightened
@@ -26,6 +26,7 @@ from .walls import outside_the_wall
 
 # Tuned: past this many singular points, panels that close in on each cost less than legs.
 _MOST_ANCHORS = 16
+_ROUGH_BITS = 20
 _LOST_WITHIN = 1.0
 """Tuned: how well the place where values are lost is found, in ln d."""
 DIGITS_FROM_DOUBLES = 10
@@ -34,8 +35,8 @@ DIGITS_FROM_DOUBLES = 10
 
 def _values(leg: Leg, t: float) -> list[Midpoint]:
     """The six sheared entries at one ln d."""
-    with working_precision(80), using(FLINT):
-        return [value for (value,) in leg.sheared([real(t).exp().mid()], 20)[:6]]
+    with working_precision(SKETCH_BITS), using(FLINT):
+        return [value for (value,) in leg.sheared([real(t).exp().mid()], _ROUGH_BITS)[:6]]
 
 
 def _reach(leg: Leg) -> float:
@@ -54,7 +55,8 @@ def _reach(leg: Leg) -> float:
             has_values = middle
         else:
             is_lost = middle
-    return is_lost
+    # The strip must meet the loss, to judge whether it lies in a wall.
+    return min(is_lost + _LOST_WITHIN, FAR)
 
 
 def _singular_points(leg: Leg, features: Features) -> list[Expr]:
@@ -63,7 +65,7 @@ def _singular_points(leg: Leg, features: Features) -> list[Expr]:
     for d, key in sorted(features.singular.items())[: _MOST_ANCHORS + 1]:
         point = leg.anchor + leg.direction * features.breaks[d]
         end = leg.equation.ends[leg.direction > 0].at
-        if end is not None and math.isclose(d, abs(approximate(end - leg.anchor)), rel_tol=1e-13):
+        if end and math.isclose(d, abs(approximate(end - leg.anchor)), rel_tol=ROUNDING):
             points.append(end)
             continue
         entries = (Leg(leg.equation, point, side, None).entries for side in (-1, 1))
@@ -143,17 +145,17 @@ class Sketch:
         """The position among all the cells of the one that holds this ln d on strip k."""
         strip = self.strips[k]
         cell = int(np.searchsorted(strip.edges[1:-1], t))
-        return (
-            self._offsets[k] + cell if strip.leg.direction > 0 else self._offsets[k + 1] - 1 - cell
-        )
+        if strip.leg.direction > 0:
+            return self._offsets[k] + cell
+        return self._offsets[k + 1] - 1 - cell
 
     @cached_property
     def is_definite(self) -> bool:
         """Whether the problem is real with a weight ≥ 0, so that the Prüfer angle rises with λ."""
         g, b, c = self.cells.entries[3:]
-        return self.problem.is_real and bool(
-            np.all((b <= 0) & (c >= 0) & (g * g <= -b * c * (1 + 1e-13)))
-        )
+        if not self.problem.is_real:
+            return False
+        return bool(np.all((b <= 0) & (c >= 0) & (g * g <= -b * c * (1 + ROUNDING))))
 
 
 def require_precise_functions(problem: Problem) -> None:

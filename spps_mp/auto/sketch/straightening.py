@@ -38,6 +38,8 @@ from ...problems.thresholds import liouville_form
 
 _MOST_CHANGES = 3
 """Tuned: at one end. Each undoes one logarithm or one exponential."""
+_LEAST_ROOM = 2.0**-20
+"""A junction lies beyond the outermost point by at least this part of its 1/t."""
 
 
 class _Change(NamedTuple):
@@ -72,8 +74,10 @@ def _fast_decay(speed: Tail, b: Tail) -> tuple[Expr, Expr] | None:
     return -dict(speed.order)[rank], exact(rank)
 
 
-def _outermost(end: End, points: Sequence[Expr]) -> float:
-    """The largest 1/t of some points, or 0."""
+def _outermost(equation: Equation, end: End, points: Sequence[Expr]) -> float:
+    """The largest 1/t of some points, of the edges of all pieces and of the other end; or 0."""
+    other = equation.ends[end.side < 0].at
+    points = [*points, *edges_of((*equation.A, *equation.W)), *filter(None, [other])]
     if end.at is None:
         return max([0.0, *(end.side * approximate(point).real for point in points)])
     distances = (end.side * approximate(end.at - point).real for point in points)
@@ -96,9 +100,9 @@ def _stretching(end: End, outermost: float) -> _Change:
 def _compressing(end: End, outermost: float, a: Expr, n: Expr) -> _Change:
     """The distance from the new end goes like exp(-a/tⁿ)."""
     natural = approximate(a ** (-1 / n)).real
-    u = exact(Fraction(outermost + max(natural, outermost / 2**20)))
-    junction, _ = _junction(end, u)
-    length = exact(Fraction(natural if end.at is None else 1 / approximate(u).real))
+    u = exact(Fraction(outermost + max(natural, outermost * _LEAST_ROOM)))
+    junction, speed = _junction(end, u)
+    length = exact(Fraction(natural)) if end.at is None else speed
     new_end = junction + end.side * length
     distance = end.side * (new_end - X) / length
     log_t = -1 / n * Call("log", u**n - Call("log", distance) / a)
@@ -141,16 +145,13 @@ def _straighter(
     form = liouville_form(equation, end) if end.type == "barrier" else None
     if form is None:
         return None
-    other = equation.ends[end.side < 0].at
-    edges = edges_of((*equation.A, *equation.W))
-    outermost = _outermost(end, [*points, *edges, *filter(None, [other])])
     speed, potential = form
     if decided([speed], _is_slow) and not decided([potential], _is_wall):
-        change = _stretching(end, outermost)
+        change = _stretching(end, _outermost(equation, end, points))
         return _changed(equation, end, change), change.junction
     b = in_logarithm(equation.A, end.at, end.side).b
     if decay := decided([speed, b], _fast_decay):
-        change = _compressing(end, outermost, *decay)
+        change = _compressing(end, _outermost(equation, end, points), *decay)
         changed = _changed(equation, end, change)
         if changed.ends[end.side > 0].type != "barrier":
             return changed, change.junction
