@@ -71,8 +71,8 @@ class Request:
         ((problem, selection),) = self.parts
         assert isinstance(selection, ByIndex | Nearest)
         note = (
-            f"The search finds no further eigenvalue, so the list is shorter than the default of "
-            f"{DEFAULT_COUNT}. That there is none is not proved."
+            f"The search finds only {error.available} in all, fewer than the default count of "
+            f"{DEFAULT_COUNT} asks for. That there is no further eigenvalue is not proved."
         )
         parts = ((problem, replace(selection, count=count)),)
         return Request(parts, self.options | {"count": count}, notes=(note,))

@@ -85,6 +85,10 @@ HARD = {
         {"interval": [0, 2000], "q": "30*(exp(2*(1000 - x)) - 2*exp(1000 - x))"},
         [-((mp.sqrt(30) - 0.5) ** 2)],
     ),
+    "a weight far from the origin": (
+        {"interval": LINE, "p": "exp(-(x - 1000)^2)", "r": "exp(-(x - 1000)^2)"},
+        [0],
+    ),
     "a well beyond floats": ({"interval": LINE, "q": "(x + 1e20/3)^2"}, [1]),
     "wells far apart": (
         {"interval": LINE, "q": "min((x - 1000)^2, (x + 1000)^2 + 1)"},

@@ -2,6 +2,7 @@
 
 import math
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -55,7 +56,7 @@ def spacing(sketch: Sketch, lam: complex) -> float:
     return step
 
 
-def _start(sketch: Sketch, span: Span, end: End, lam: float) -> tuple[prufer.Angle, float]:
+def _start(sketch: Sketch, span: Span, end: End, lam: float) -> tuple[tuple[int, Any, Any], float]:
     """The angle from an end, and the ln B in which it is sheared. None of it is for digits."""
     strip, is_far = span.strip, span.strip.leg.direction == end.side
     if span.is_cut[is_far]:
@@ -82,7 +83,7 @@ def _smooth_runs(sketch: Sketch, span: Span) -> list[slice]:
     return [slice(start, stop) for start, stop in bounds if start < stop][:: strip.leg.direction]
 
 
-def _resheared(v: float, shear: float, target: float) -> float:
+def _resheared(v: float, shear: float, target: float) -> Any:
     """v for another ln B. If either is nan, the scale of v is not known, and it stays."""
     if math.isnan(target - shear):
         return v

@@ -1,6 +1,8 @@
 """A first anchor that lies in no wall, from which the sketch can see the wells."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 
 from flint import arb
 
@@ -12,55 +14,65 @@ from ...support.number_types import Midpoint
 from ...support.precision import log_size, to_fraction, to_mpmath, working_precision
 
 # Tuned: solutions that grow like exp(kx) are in a wall if k² is above the first, and well out of
-# it below the second. Whatever their sign, coefficients above the third are too large for floats.
-_WALL, _FOOT, _LARGEST = math.log(1e8), math.log(1e2), math.log(1e100)
+# it below the second. Whatever their sign, q/p and r/p above the third are too large to start from.
+_WALL, _FOOT, _LARGEST = math.log(1e4), math.log(1e1), math.log(1e100)
+_WORTH_MOVING = math.log(100)
 _OCTAVES = range(-100, 101)
 _PARTS, _MOST_ROUNDS = 8, 80
-_BITS = 256
+_BITS, _ROUGH_BITS = 256, 20
 
 
-class _Heights:
-    """ln k² at points, for a real second-order equation."""
+def _height(k_squared: Midpoint, weight: Midpoint, by_size: bool) -> float:
+    """ln k² in a wall, or `by_size` that of the larger coefficient. All low ground is level."""
+    if not (k_squared.is_finite() and weight.is_finite()):
+        return math.inf
+    if by_size:
+        return max(_FOOT, log_size(k_squared), log_size(weight))
+    return max(_FOOT, log_size(k_squared)) if k_squared.real > 0 else _FOOT
 
-    def __init__(self, equation: Equation) -> None:
-        b, c, weight = equation.A.b, equation.A.c, equation.W.c
-        slope = algebra.derivative(b) or ZERO
-        self._samplers = Samplers([b * c + (slope / (2 * b)) ** 2, b * weight], is_scaled=True)
 
-    def __call__(self, points: list[Midpoint]) -> list[float]:
-        return list(map(self._height, *self._samplers(points, 20)))
-
-    @staticmethod
-    def _height(k_squared: Midpoint, weight: Midpoint) -> float:
-        if not (k_squared.is_finite() and weight.is_finite()):
-            return math.inf
-        excess = max(log_size(k_squared), log_size(weight)) - _LARGEST
-        return max(_FOOT, _WALL + excess, log_size(k_squared) if k_squared.real > 0 else _FOOT)
+def _lowest(
+    heights: Callable[[list[Midpoint]], list[float]], points: list[Midpoint], origin: Midpoint
+) -> tuple[Midpoint, float]:
+    """A point and its height, closed in on from a grid. Of equal ones, the nearest the origin."""
+    for _ in range(_MOST_ROUNDS):
+        values = heights(points)
+        k = min(range(len(points)), key=lambda k: (values[k], abs(points[k] - origin).mid()))
+        best, around = points[k], slice(max(k - 1, 0), k + 2)
+        if max(values[around]) < values[k] + 1:
+            break
+        left, *_, right = points[around]
+        points = [(left + (right - left) * j / _PARTS).mid() for j in range(_PARTS + 1)]
+    return best, values[k]
 
 
 def outside_the_wall(equation: Equation, start: Expr) -> Expr | None:
-    """If `start` lies in a wall: the nearest point at its foot, or else the lowest one found."""
-    heights = _Heights(equation)
+    """If `start` lies in a wall: the nearest point at its foot, or else the lowest one found.
+
+    The equation is a real one of second order.
+    """
+    b, c, weight = equation.A.b, equation.A.c, equation.W.c
+    slope = algebra.derivative(b) or ZERO
+    samplers = Samplers([b * c + (slope / (2 * b)) ** 2, b * weight], is_scaled=True)
+
+    def heights(points: list[Midpoint], by_size: bool) -> list[float]:
+        pairs = zip(*samplers(points, _ROUGH_BITS), strict=True)
+        return [_height(*pair, by_size) for pair in pairs]
+
     with working_precision(_BITS):
         origin = value_of(start).real
-        (first,) = heights([origin])
-        is_pole = first == math.inf and start in (equation.left.at, equation.right.at)
-        if first <= _WALL or is_pole:
+        by_size = heights([origin], True)[0] > _LARGEST
+        (first,) = heights([origin], by_size)
+        # A coefficient with no value at the start has a singular point there, which is an anchor.
+        if not _WALL < first < math.inf:
             return None
         low, high = (
             end.side * arb.pos_inf() if end.at is None else value_of(end.at).real
             for end in equation.ends
         )
-        points = [(origin + arb((side, k))).mid() for side in (-1, 1) for k in _OCTAVES]
-        points = sorted([origin, *(x for x in (*points, low, high) if x.is_finite())])
-        points = [x for x in points if low <= x <= high]
-        for _ in range(_MOST_ROUNDS):
-            values = heights(points)
-            k = min(range(len(points)), key=lambda k: (values[k], abs(points[k] - origin).mid()))
-            best, around = points[k], slice(max(k - 1, 0), k + 2)
-            if max(values[around]) < values[k] + 1 and low < best < high:
-                break
-            left, *_, right = points[around]
-            points = [(left + (right - left) * j / _PARTS).mid() for j in range(_PARTS + 1)]
-        is_lower = values[k] < first - math.log(100) and low < best < high
-        return exact(to_fraction(to_mpmath(best))) if is_lower else None
+        octaves = [(origin + arb((side, k))).mid() for side in (-1, 1) for k in _OCTAVES]
+        inside = [x for x in (*octaves, origin, low, high) if x.is_finite() and low <= x <= high]
+        best, height = _lowest(partial(heights, by_size=by_size), sorted(set(inside)), origin)
+        if low < best < high and height < first - _WORTH_MOVING:
+            return exact(to_fraction(to_mpmath(best)))
+    return None
