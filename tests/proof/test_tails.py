@@ -2,10 +2,11 @@
 
 import pytest
 from flint import arb
-from proof.exact_values import formula
+from proof.exact_values import assert_encloses, formula
 
 from spps_mp.expressions.enclosures.analytic import NotAnalytic
 from spps_mp.expressions.enclosures.asymptotics import tails
+from spps_mp.expressions.enclosures.constants import simplest
 from spps_mp.expressions.evaluation import evaluator
 from spps_mp.expressions.expression import Call
 from spps_mp.support.precision import working_precision
@@ -121,3 +122,9 @@ def test_constants_that_nearly_cancel_are_kept(text):
     (tail,) = tails([expr], arb(0.5))
     with working_precision(800):
         assert 0 < evaluator(expr)(arb(0)) < tail.limit().high < 1e-30
+
+
+def test_equal_exponentials_that_meet_in_a_product_are_joined():
+    joined = simplest(read("exp(1/3)*(exp(1/3) + 1)"))
+    third = (arb(1) / 3).exp()
+    assert_encloses(evaluator(joined)(arb(0)), third * (third + 1), 1e-30)
