@@ -5,10 +5,11 @@ The folders are its steps: `sketch`, `ends`, `propagation`, `counting` and `root
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 from ..atoms.states import State
 from ..errors import InputError, NotReachedError
-from ..numerics.numbers import FLINT, Numbers, numbers, using
+from ..numerics.numbers import arithmetic_of, numbers, using
 from ..problems.base import Problem
 from ..problems.selection import Nearest, Selection
 from ..results import Eigenvalue, Findings, in_order
@@ -17,15 +18,7 @@ from .roots.accuracy import Root
 from .roots.complex import ComplexSearch
 from .roots.real import RealSearch
 from .roots.selection import Selector
-from .sketch.sketch import DIGITS_FROM_DOUBLES, Sketch, require_precise_functions
-
-
-def arithmetic_of(backend: str) -> Numbers:
-    if backend == "flint":
-        return FLINT
-    from ..numerics.plain import PLAIN
-
-    return PLAIN
+from .sketch.sketch import Sketch
 
 
 def _row(index: int, root: Root, state: State | None = None) -> Eigenvalue:
@@ -40,30 +33,43 @@ def _row(index: int, root: Root, state: State | None = None) -> Eigenvalue:
     )
 
 
-def _by_position(rows: list[Eigenvalue]) -> list[Eigenvalue]:
-    return [replace(row, index=k) for k, row in enumerate(in_order(rows), 1)]
+class Level(NamedTuple):
+    row: Eigenvalue
+    root: Root
+    prufer_index: int | None = None
+    """The Prüfer count just above it, if the problem is self-adjoint."""
 
 
-def _self_adjoint(sketch: Sketch, selection: Selection, digits: int) -> Findings:
+def _by_position(levels: list[Level]) -> list[Level]:
+    by_row = {id(level.row): level for level in levels}
+    rows = enumerate(in_order(level.row for level in levels), 1)
+    return [by_row[id(row)]._replace(row=replace(row, index=k)) for k, row in rows]
+
+
+def _self_adjoint(
+    sketch: Sketch, selection: Selection, digits: int, for_functions: bool
+) -> tuple[list[Level], list[str]]:
     census, problem = Census(sketch), sketch.problem
-    selector = Selector(RealSearch(census), digits)
-    roots = selector.roots(selection)
+    selector = Selector(RealSearch(census, for_functions), digits)
+    roots = sorted(selector.roots(selection).items())
     offset = census.floor.count if problem.counts_upward else None
-    if offset is not None and all(index > offset for index in roots):
-        rows = [_row(k - offset, root, problem.state(k)) for k, root in sorted(roots.items())]
-    else:
-        rows = _by_position([_row(k, root) for k, root in roots.items()])
-        if problem.counts_upward:
-            selector.notes.append(
-                "These levels cannot be counted upward from E = -mc², so each index is a position "
-                "in this list."
-            )
-    return Findings(rows, {"counted_by": "Prüfer angle"}, tuple(selector.notes))
+    if offset is not None and all(k > offset for k, _ in roots):
+        levels = [Level(_row(k - offset, root, problem.state(k)), root, k) for k, root in roots]
+        return levels, selector.notes
+    if problem.counts_upward:
+        selector.notes.append(
+            "These levels cannot be counted upward from E = -mc², so each index is a position "
+            "in this list."
+        )
+    return _by_position([Level(_row(k, root), root, k) for k, root in roots]), selector.notes
 
 
-def eigenvalues(sketch: Sketch, selection: Selection, digits: int) -> Findings:
+def levels(
+    sketch: Sketch, selection: Selection, digits: int, for_functions: bool = False
+) -> tuple[list[Level], list[str]]:
+    """Those selected, in order, and the notes. `for_functions` is that of `RealSearch`."""
     if sketch.is_definite:
-        return _self_adjoint(sketch, selection, digits)
+        return _self_adjoint(sketch, selection, digits, for_functions)
     if any(end.type == "barrier" for end in sketch.equation.ends):
         raise InputError(
             "The half line, the whole line and a repulsive core need real coefficients and r ≥ 0: "
@@ -75,15 +81,17 @@ def eigenvalues(sketch: Sketch, selection: Selection, digits: int) -> Findings:
             "counted along the real axis: use near and count. If near is refused, the negative "
             "part is too narrow to be sampled: list a point of it in breaks."
         )
-    rows = _by_position([_row(0, root) for root in ComplexSearch(sketch, selection).roots(digits)])
-    return Findings(rows, {"counted_by": "argument principle"})
+    roots = ComplexSearch(sketch, selection).roots(digits)
+    return _by_position([Level(_row(0, root), root) for root in roots]), []
 
 
 def auto_method(digits: int, backend: str) -> Callable[[Problem, Selection], Findings]:
     def run(problem: Problem, selection: Selection) -> Findings:
-        if digits > DIGITS_FROM_DOUBLES:
-            require_precise_functions(problem)
+        problem._require_digits(digits)
         with using(arithmetic_of(backend)):
-            return eigenvalues(Sketch(problem), selection, digits)
+            sketch = Sketch.for_eigenvalues(problem)
+            found, notes = levels(sketch, selection, digits)
+        counted_by = "Prüfer angle" if sketch.is_definite else "argument principle"
+        return Findings([level.row for level in found], {"counted_by": counted_by}, tuple(notes))
 
     return run

@@ -13,7 +13,13 @@ from .options import digits_option, near_option, output_options, problem_options
 @problem_options
 @click.option("--state", "states", multiple=True, metavar="LABEL", help="Once, or twice.")
 @click.option(
-    "--index", "indices", type=int, multiple=True, metavar="K", help="Once, or twice. [default: 1]"
+    "--index",
+    "indices",
+    type=int,
+    multiple=True,
+    metavar="K",
+    help="Once, or twice. Without a lowest eigenvalue, a position in the list of "
+    "--near. [default: 1]",
 )
 @click.option(
     "--weight",

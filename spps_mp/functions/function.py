@@ -5,24 +5,28 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+import mpmath
 import numpy as np
 
-from ..auto import arithmetic_of
 from ..auto.ends.extent import Span
 from ..auto.propagation.planning import LN10
-from ..auto.sketch.sketch import Sketch, require_precise_functions
+from ..auto.sketch.sketch import Sketch
 from ..errors import InputError
 from ..expressions.evaluation import approximate, sign
 from ..expressions.expression import Expr
 from ..expressions.values import read_real
-from ..numerics.numbers import Number, constant, using
+from ..numerics.numbers import arithmetic_of, real, using
 from ..problems.base import Problem
 from ..problems.selection import Selection
 from ..results import Eigenvalue, Estimate
 from ..support.precision import working_precision
-from .meshes import Meshes
+from .envelope import powers_at
+from .meshes import Components, Meshes
 
 _VISIBLE_DIGITS = 4
+ROUNDING = 1e-9
+"""A power that is smaller than this in floats is zero."""
+ZERO_ESTIMATE = Estimate(mpmath.mpf(0), mpmath.mpf(0))
 
 
 def point_of(problem: Problem, x: Any) -> Expr:
@@ -36,10 +40,13 @@ def point_of(problem: Problem, x: Any) -> Expr:
     return point
 
 
-def place_of(sketch: Sketch, x: Expr) -> tuple[int, Number]:
-    """The number of the leg that holds a point, and its distance from that leg's anchor."""
-    distances = (constant((x - s.leg.anchor) * s.leg.direction).real for s in sketch.strips)
-    return min(((k, d) for k, d in enumerate(distances) if d >= 0), key=lambda place: place[1])
+def limit_of(coefficient: Estimate, power: float) -> Estimate:
+    """That of coefficient·d^power, as d tends to 0."""
+    if abs(power) < ROUNDING:
+        return coefficient
+    if power > 0:
+        return ZERO_ESTIMATE
+    return Estimate(mpmath.inf * mpmath.sign(coefficient.value.real), mpmath.inf)
 
 
 class Function(ABC):
@@ -115,18 +122,15 @@ class Eigenfunction(Function):
     ) -> None:
         self._arguments = problem, selection, position, digits, backend
         self.problem, self.digits, self._numbers = problem, digits, arithmetic_of(backend)
-        require_precise_functions(problem)
+        problem._require_digits(digits)
         sketch = Sketch(problem)
         with using(self._numbers):
             self._meshes = Meshes(sketch, selection, position, digits)
             self.eigenvalue = self._meshes.eigenvalue
             is_real = problem.is_real and not self.eigenvalue.value.imag
-            with working_precision(64):
-                self.nodes = self._meshes.shapes[1].nodes() if is_real else None
-        self._name, self._is_complex = (
-            self.eigenvalue.label or str(self.eigenvalue.index),
-            not is_real,
-        )
+            self.nodes = self._meshes.nodes() if is_real else None
+        self._name = self.eigenvalue.label or str(self.eigenvalue.index)
+        self._is_complex = not is_real
 
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
         """It is stored as its request, and computed again on loading."""
@@ -138,13 +142,26 @@ class Eigenfunction(Function):
     def estimates(self, xs: Iterable[Any]) -> list[tuple[Estimate, Estimate]]:
         """The two components at each x, with their errors. It is faster than many calls."""
         meshes = self._meshes
-        with working_precision(meshes.shapes[1].bits + 64), using(self._numbers):
-            places = [place_of(meshes.sketch, point_of(self.problem, x)) for x in xs]
-            inner = iter(meshes.estimates([(k, d) for k, d in places if d > 0]))
-            return [next(inner) if d > 0 else meshes.at_anchor(k) for k, d in places]
+        with working_precision(meshes.shapes[1].route.bits), using(self._numbers):
+            sites = [meshes.outline.site_of(point_of(self.problem, x)) for x in xs]
+            legs = [strip.leg for strip in meshes.sketch.strips]
+            singular = {s for s in sites if s.d.is_zero() and not legs[s.number].is_regular}
+            inner = iter(meshes.estimates([site for site in sites if site not in singular]))
+            return [self._limits(s.number) if s in singular else next(inner) for s in sites]
+
+    def _limits(self, number: int) -> Components:
+        """Those of the two components at the singular end that is the anchor of a leg."""
+        meshes = self._meshes
+        span, leg = meshes.outline.spans[number], meshes.sketch.strips[number].leg
+        powers = powers_at(meshes.shapes[1].track, leg.anchor, -leg.direction)
+        if powers is None or min(powers) > ROUNDING:
+            return ZERO_ESTIMATE, ZERO_ESTIMATE
+        t = min(span.bulk, span.strip.first_break) - meshes.working * LN10 / span.strip.decay
+        (pair,) = meshes.estimates([meshes.outline.site(number, real(t).exp())])
+        return limit_of(pair[0], powers[0]), limit_of(pair[1], powers[1])
 
     def _outline(self) -> Sequence[Span]:
-        return self._meshes.outline
+        return self._meshes.outline.spans
 
     def _visible(self) -> tuple[float, float]:
         return visible_range(self._outline(), _VISIBLE_DIGITS, math.inf)

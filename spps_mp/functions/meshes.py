@@ -1,172 +1,202 @@
-"""One eigenfunction on two meshes, whose difference gives each value its error."""
+"""One eigenfunction on the solver's two meshes, whose difference gives each value its error."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import groupby, pairwise
+from itertools import groupby
+from typing import TypeVar
 
 import mpmath
-import numpy as np
 
-from ..auto import eigenvalues
-from ..auto.ends.extent import find_extent
-from ..auto.propagation.planning import LN10
+from ..auto import Level, levels
+from ..auto.counting import guesses
+from ..auto.propagation.chain import Chain
+from ..auto.propagation.mesh import python_advice
+from ..auto.propagation.panels import SpectralDisc
+from ..auto.propagation.planning import LN10, Recipe
+from ..auto.propagation.propagator import Propagator
+from ..auto.propagation.sites import Site
 from ..auto.roots.accuracy import power_of_ten
 from ..auto.sketch.sketch import Sketch
 from ..errors import NotReachedError
+from ..expressions.evaluation import approximate
 from ..expressions.expression import Expr
-from ..numerics.backend import Vector
-from ..numerics.numbers import Number, numbers, real
-from ..problems.selection import Selection
+from ..numerics.numbers import numbers, real
+from ..numerics.settling import GUARD_DIGITS, digits_short, error_between, settle
+from ..problems.selection import ByIndex, Nearest, Selection
 from ..results import Eigenvalue, Estimate
+from ..support import limits
+from ..support.number_types import Midpoint
 from ..support.precision import log_size, working_precision
-from .shape import Reach, Shape
+from .mirror import mirror_centre
+from .outline import Outline
+from .route import Route, route_bits
+from .shape import Mirror, Shape
 
-# Inside a panel a function may fall by e^13, which costs six digits; three more are in hand.
-_GUARD_DIGITS = 9
-_UNDERFLOW_DIGITS = 400
-"""A tail that has fallen by this many digits counts as zero."""
-_UNDERFLOW = 2 * _UNDERFLOW_DIGITS * LN10
+Result = TypeVar("Result")
+Components = tuple[Estimate, Estimate]
+
+_LEAST_ERROR_DIGITS = 2
+"""No result claims more than these digits beyond those that were asked for."""
+_LEAST_DIGITS = 10
 _UNDERFLOWED = Estimate(mpmath.mpf(0), mpmath.ldexp(1, -1000))
-
-Pair = tuple[Estimate, Estimate]
+_UNRESOLVED = 0.01
+"""Tuned: past this mismatch, a doublet is too close for the mismatch to say how close."""
 
 
 class Meshes:
-    """The two `shapes`, coarse and fine, are rebuilt whenever they must reach further.
-
-    A place is the number of a leg, and a distance d on it or its logarithm t.
-    """
+    """The two `shapes`, coarse and fine, are rebuilt if a result lacks digits."""
 
     def __init__(self, sketch: Sketch, selection: Selection, position: int, digits: int) -> None:
         self.sketch, self.digits = sketch, digits
         self._selection, self._position = selection, position
-        self.working: float = digits + _GUARD_DIGITS
-        self.eigenvalue: Eigenvalue = self._solve()
-        lam = complex(self.eigenvalue.value)
-        self.outline = find_extent(sketch, lam if lam.imag else lam.real, 0.0, LN10, math.inf)
-        """A span for every leg, with no cut."""
-        self.reach = Reach()
-        self._settle()
+        self._phase_digits = _phase_digits(sketch, selection)
+        self._mirror: Mirror | None = None
+        self._first = max(digits + GUARD_DIGITS, _LEAST_DIGITS)
+        self._resolving: int | None = None
+        """The working digits that tell it from its neighbours. Its values need fewer."""
+        self._solve(self._first)
+        settled([self], lambda: (None, self._lacking()), "The eigenfunction")
+        self._resolving = self.working
 
     def with_anchors(self, anchors: Sequence[Expr]) -> "Meshes":
         sketch = Sketch(self.sketch.problem, anchors)
         return Meshes(sketch, self._selection, self._position, self.digits)
 
-    def _solve(self) -> Eigenvalue:
-        with working_precision(64):
-            found = eigenvalues(self.sketch, self._selection, math.ceil(self.working))
-            row = found.eigenvalues[self._position]
-            is_real = self.sketch.problem.is_real and abs(row.value.imag) < row.error
-        return replace(row, value=row.value.real) if is_real else row
+    def raise_to(self, working: int) -> None:
+        if working > self.working:
+            self._solve(working)
+
+    def _solve(self, working: int) -> None:
+        self.working, problem = working, self.sketch.problem
+        # The solver adds its own guard.
+        self._wanted = min(working - GUARD_DIGITS + self._phase_digits, problem._supported_digits)
+        with working_precision(route_bits(self._wanted)):
+            found, _ = levels(self.sketch, self._selection, self._wanted, for_functions=True)
+            self._level = _kept_real(found[self._position], problem.is_real)
+        self.eigenvalue: Eigenvalue = self._level.row
+        self.outline = Outline(self.sketch, complex(self._level.root.value))
+        self._build()
+        if self._mirror is None and self._level.prufer_index and self._lacking() > 0:
+            centre = mirror_centre(self.outline, self._level.root.value, working)
+            if centre is not None:
+                self._mirror = Mirror(centre, is_odd=self._level.prufer_index % 2 == 0)
+                self._build()
 
     def _build(self) -> None:
         """The coarse mesh is also given a λ that is off by its error, to show what that does."""
-        lam, error = map(numbers().from_mpmath, (self.eigenvalue.value, self.eigenvalue.error))
-        with working_precision(4 * math.ceil(self.working) + 64):
-            shifted = (lam + error).mid()
-        self.shapes = (
-            Shape(self.sketch, shifted, self.working, 0, self.reach),
-            Shape(self.sketch, lam, self.working + 3, 1, self.reach),
-        )
+        root, shapes = self._level.root, []
+        for_values = self._first + self.working - (self._resolving or self.working)
+        for variant in (0, 1):
+            digits = for_values + variant * GUARD_DIGITS
+            with working_precision(route_bits(self.working + self._phase_digits)):
+                lam = (root.value + root.error).mid() if variant == 0 else root.value
+                route = Route(self.outline, lam, digits, variant)
+                chain = root.chains[variant] if root.chains else self._chain(route, variant)
+            shapes.append(Shape(chain, route, root.unit, self._mirror))
+        self.shapes = shapes[0], shapes[1]
 
-    def _settle(self) -> None:
-        """Raise the working digits until the meshes agree, as they do not within a doublet."""
-        while self.working < 4 * self.digits + 400:
-            self._build()
-            coarse, fine = self.shapes
-            with working_precision(fine.bits):
-                errors = [fine.mismatch]
-                for number, edges in coarse.edges.items():
-                    middles = [(a * b).sqrt().mid() for a, b in pairwise(edges)]
-                    points = sorted([*edges, *middles])
-                    points = [d for d in points if self._is_trusted(number, float(d.log()))]
-                    if points:
-                        values, differences = self._compare(number, points)
-                        errors += list(differences.sum(axis=0) / abs(values).sum(axis=0))
-                missing = max(map(log_size, errors)) / LN10 + self.digits + 1
-            if missing <= 0:
-                return
-            self.working += missing + 6 if missing < self.digits - 2 else self.working
-            self.eigenvalue = self._solve()
-        raise NotReachedError(
-            "The eigenfunction does not settle: its eigenvalue may be too near another. "
-            "Ask for more digits, which raises the limit."
-        )
+    def _chain(self, route: Route, variant: int) -> Chain:
+        """The search in the complex plane keeps none."""
+        recipe = Recipe(self._wanted + (1 + variant) * GUARD_DIGITS, variant)
+        return Propagator(self.sketch, SpectralDisc(route.lam, real(0)), recipe)
 
-    def need(self, number: int, t: float) -> Reach:
-        """The reach that gives all digits at a place. A power of d is no barrier."""
-        span = self.outline[number]
-        end = span.strip.leg.end
-        if end is not None and end.type == "barrier":
-            inside = min(t, span.far_bulk)
-        else:
-            inside = min(max(t, span.bulk), span.far_bulk)
-        return Reach(abs(t - inside), float(np.interp(inside, span.strip.edges, span.fall)))
+    def _lacking(self) -> float:
+        """The digits that λ lacks to tell this eigenfunction from its neighbours."""
+        mismatch = self.shapes[0].mismatch
+        if mismatch < _UNRESOLVED:
+            # One digit is left for the other errors.
+            return digits_short(log_size(mismatch) / LN10 + 1, self.digits)
+        # A doublet is split by about the factor by which a solution falls between its wells.
+        splitting = max(self.outline.inner_barriers(), default=0.0) / LN10
+        lacking = splitting - (self.working - self._first)
+        return lacking if lacking > 0 else math.inf
 
-    def _is_trusted(self, number: int, t: float) -> bool:
-        depth, damping = self.need(number, t)
-        return depth <= self.reach.depth and damping <= self.reach.damping
+    def nodes(self) -> int:
+        """The zeros of the first component inside the interval, for a real eigenfunction."""
+        if self.sketch.equation.is_scalar and self._level.prufer_index is not None:
+            return self._level.prufer_index - 1
+        return self.shapes[1].nodes()
 
-    def cover(self, places: Iterable[tuple[int, float]], least: Reach) -> None:
-        """Keep all digits at these places, unless they underflow, and reach at least so far."""
-        needs = [
-            need for need in (self.need(*place) for place in places) if need.damping < _UNDERFLOW
-        ]
-        if least.damping > _UNDERFLOW:
-            raise NotReachedError("The integral diverges, or lies where the function underflows.")
-        depth, damping = map(max, zip(least, *needs, strict=True))
-        if depth > self.reach.depth or damping > self.reach.damping:
-            # Rounding the reach up saves rebuilding the meshes at each of many calls.
-            rounded = _rounded_up(depth, 8), _rounded_up(damping, 40)
-            self.reach = Reach(*map(max, rounded, self.reach))
-            self._settle()
+    def estimates(self, sites: Sequence[Site]) -> list[Components]:
+        seen = sorted({site for site in sites if not self.outline.underflows(site)})
 
-    def _compare(self, number: int, points: list[Number]) -> tuple[Vector, Vector]:
-        coarse, fine = (shape(number, points) for shape in self.shapes)
-        return fine, abs(fine - coarse) * 2 + abs(fine) * power_of_ten(-self.digits - 2)
+        def measure() -> tuple[dict[Site, Components], float]:
+            found: dict[Site, Components] = {}
+            lacking = -math.inf
+            for _, on_leg in groupby(seen, lambda site: site.number):
+                outward = sorted(on_leg, key=lambda site: site.d)
+                pairs, lack = self._compare(outward)
+                found.update(zip(outward, pairs, strict=True))
+                lacking = max(lacking, lack)
+            return found, lacking
 
-    def estimates(self, places: Sequence[tuple[int, Number]]) -> list[Pair]:
-        """The two components at distances d > 0."""
-        logs = [(number, float(d.log())) for number, d in places]
-        seen = [k for k, place in enumerate(logs) if self.need(*place).damping < _UNDERFLOW]
-        results, plain = [(_UNDERFLOWED, _UNDERFLOWED)] * len(places), numbers().to_mpmath
-        self.cover(logs, Reach())
-        for number, group in groupby(sorted(seen, key=places.__getitem__), lambda k: places[k][0]):
-            positions = list(group)
-            with working_precision(self.shapes[1].bits + 64):
-                values, errors = self._compare(number, [places[k][1] for k in positions])
-            for k, pair, pair_errors in zip(positions, values.T, errors.T, strict=True):
-                first, second = map(Estimate, map(plain, pair), map(plain, pair_errors))
-                results[k] = first, second
-        return results
+        found = settled([self], measure, "The eigenfunction")
+        return [found.get(site, (_UNDERFLOWED, _UNDERFLOWED)) for site in sites]
 
-    def at_anchor(self, number: int) -> Pair:
-        """The limits of the two components as d tends to 0."""
-        span, zero = self.outline[number], Estimate(mpmath.mpf(0), mpmath.mpf(0))
-        strip, end = span.strip, span.strip.leg.end
-        g = strip.cells.entries[0, 0].real * strip.leg.equation.is_scalar
-        powers = (0.0, 0.0) if strip.leg.is_regular else (strip.gamma - g, strip.gamma + g)
-        if (end is not None and end.type == "barrier") or min(powers) > 1e-9:
-            return zero, zero
-        t = span.bulk - self.working * LN10 / strip.decay
-        (pair,) = self.estimates([(number, real(t).exp().mid())])
-        finite = [
-            abs(each.value) for each, power in zip(pair, powers, strict=True) if power > -1e-9
-        ]
-        slack = max(finite, default=0) * mpmath.mpf(10) ** (-self.digits - 2)
-
-        def limit(value: Estimate, power: float) -> Estimate:
-            if abs(power) < 1e-9:
-                return Estimate(value.value * (abs(value.value) > slack), value.error + slack)
-            return (
-                zero
-                if power > 0
-                else Estimate(mpmath.inf * mpmath.sign(value.value.real), mpmath.inf)
+    def _compare(self, outward: list[Site]) -> tuple[list[Components], float]:
+        """The values at sites of one leg, and the digits that they lack."""
+        number, points, plain = outward[0].number, [site.d for site in outward], numbers().to_mpmath
+        runs = []
+        for shape in self.shapes:
+            with working_precision(shape.route.bits):
+                runs.append(shape(number, points))
+        (coarse, _), (fine, sizes) = runs
+        with working_precision(self.shapes[1].route.bits):
+            floor = abs(fine) * self.least_error + sizes * power_of_ten(
+                -self.shapes[1].route.digits
             )
+            errors = error_between(coarse, fine, floor)
+            shares = errors.sum(axis=0) / abs(fine).sum(axis=0)
+            lacking = digits_short(max(map(log_size, shares)) / LN10, self.digits)
+        first, second = (map(Estimate, map(plain, fine[k]), map(plain, errors[k])) for k in (0, 1))
+        return list(zip(first, second, strict=True)), lacking
 
-        return limit(pair[0], powers[0]), limit(pair[1], powers[1])
+    @property
+    def least_error(self) -> Midpoint:
+        """The relative error that is claimed for any result, however well the meshes agree."""
+        return power_of_ten(-self.digits - _LEAST_ERROR_DIGITS) + self.shapes[0].mismatch
 
 
-def _rounded_up(value: float, least: float) -> float:
-    return 0.0 if value <= 0 else least * 1.5 ** max(0, math.ceil(math.log(value / least, 1.5)))
+def settled(
+    functions: Sequence[Meshes], measure: Callable[[], tuple[Result, float]], what: str
+) -> Result:
+    """Raise the digits of all the functions alike, until `measure` lacks none."""
+    starts, digits = [each.working for each in functions], min(each.digits for each in functions)
+
+    def attempt(working: int) -> tuple[Result, float]:
+        for function, start in zip(functions, starts, strict=True):
+            function.raise_to(start + working - max(starts))
+        return measure()
+
+    def refusal(_: Result) -> NotReachedError:
+        strips = (strip for each in functions for strip in each.sketch.strips)
+        working = max(each.working for each in functions)
+        return NotReachedError(
+            f"{what} does not settle to {digits} digits, even with {working} working digits."
+            f"{python_advice(*strips)}"
+        )
+
+    supported = min(each.sketch.problem._supported_digits for each in functions)
+    most = supported + GUARD_DIGITS if supported < limits.MAX_DIGITS else None
+    return settle(attempt, digits, refusal, first=max(starts), most=most)
+
+
+def _phase_digits(sketch: Sketch, selection: Selection) -> int:
+    """A relative error in λ moves the solution by as many times that as it turns radians."""
+    radians = 1.0
+    if isinstance(selection, ByIndex):
+        radians = selection.start
+    elif isinstance(selection, Nearest):
+        point = approximate(selection.point)
+        radians = abs(point) / guesses.spacing(sketch, point if point.imag else point.real)
+    return round(math.log10(1 + radians))
+
+
+def _kept_real(level: Level, is_real: bool) -> Level:
+    """An eigenvalue of a real problem that lies within its error of the real axis is real."""
+    row, root, _ = level
+    if not (is_real and abs(root.value.imag) <= root.error):
+        return level
+    real_row, real_root = replace(row, value=row.value.real), replace(root, value=root.value.real)
+    return level._replace(row=real_row, root=real_root)

@@ -1,156 +1,107 @@
-"""An eigenfunction on one mesh, shot from both ends and joined where it is largest."""
+"""An eigenfunction on one mesh, with its norm and its sign."""
 
-from collections.abc import Sequence
-from dataclasses import replace
-from itertools import accumulate, pairwise
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ..auto.ends.directions import leaving
-from ..auto.ends.extent import Span, find_extent
-from ..auto.propagation.planning import LN10, working_bits
-from ..auto.sketch.legs import Leg
-from ..auto.sketch.sketch import Sketch
-from ..expressions.evaluation import sign
-from ..expressions.expression import ZERO, X
-from ..numerics.backend import Vector, vector
-from ..numerics.matrices import Matrix
-from ..numerics.numbers import Number, numbers, real
+from ..auto.ends.directions import Condition, Direction
+from ..auto.propagation.chain import Chain
+from ..expressions.expression import ONE, ZERO, Expr
+from ..numerics.arithmetic import Vector
+from ..numerics.numbers import constant, real
+from ..support.number_types import Midpoint
 from ..support.precision import working_precision
-from .pieces import Piece, Solution, State, pieces_of
+from .joint import Joint, split
+from .quadrature import integrate
+from .route import Route
+from .track import Track
+from .values import ratio_between
+from .weights import on_legs
 
 
-class Reach(NamedTuple):
-    """How far beyond its bulk an eigenfunction must keep all its digits."""
+class Mirror(NamedTuple):
+    """A point about which the eigenfunction is even or odd."""
 
-    depth: float = 0.0
-    """Towards an anchor or a power law at infinity, in ln d."""
-    damping: float = 0.0
-    """Into a barrier, as twice the logarithm of its fall."""
-
-
-class Form:
-    """left† · weights · right, for an integral over ln d on one leg."""
-
-    def __init__(self, leg: Leg, weights: Matrix) -> None:
-        self._places = [k for k, entry in enumerate(weights) if entry != ZERO]
-        self._sample = numbers().samplers([X * leg.of(weights[k]) for k in self._places], False)
-
-    def __call__(self, points: list[Number], left: Vector, right: Vector, bits: int) -> Vector:
-        conjugates = [
-            vector([z if z.imag.is_zero() else z.conjugate() for z in row]) for row in left
-        ]
-        pairs = zip(self._places, self._sample(points, bits - 24), strict=True)
-        terms = (vector(w) * conjugates[k // 2] * right[k % 2] for k, w in pairs)
-        return np.asarray(sum(terms, left[0] * 0))
-
-
-def _deeper(span: Span, depth: float) -> Span:
-    is_open = span.strip.leg.length is None and not span.is_cut[1]
-    return replace(
-        span, start=span.start - depth * (not span.is_cut[0]), stop=span.stop + depth * is_open
-    )
+    centre: Expr
+    is_odd: bool
 
 
 class Shape:
-    def __init__(
-        self, sketch: Sketch, lam: Number, digits: float, variant: int, reach: Reach
-    ) -> None:
-        self._sketch, self._problem = sketch, sketch.problem
-        self.digits, self.bits = digits, working_bits(digits)
-        self._signs = np.array([[side] for _, side in self._problem.components], dtype=object)
-        centre = complex(lam) if complex(lam).imag else complex(lam).real
-        base = (digits + 1) * LN10
-        extent = find_extent(sketch, centre, 0.0, base, base + reach.damping)
-        self.spans = {span.number: _deeper(span, reach.depth) for span in extent}
-        with working_precision(self.bits):
-            extent = list(self.spans.values())
-            pieces = pieces_of(extent, lam, digits, variant)
-            first, last = (
-                leaving(sketch, extent, end, centre.real, (-1) ** variant)
-                for end in sketch.equation.ends
-            )
-            states, self.mismatch = _joined(pieces, (first.u, first.v), (last.u, -last.v))
-            self._is_cut = [
-                span.is_cut[span.strip.leg.direction == side]
-                for span, side in ((extent[0], -1), (extent[-1], 1))
-            ]
-            self._solution, self._ends = Solution(pieces, states), (states[0], states[-1])
-            self._factor = (self._phase(not centre.imag) / self._norm()).mid()
-        self.edges = self._solution.edges
+    """The `track` holds the equation's u and v, which are yet to be multiplied by `factor`."""
 
-    def _norm(self) -> Number:
-        weights, total = self._problem.inner_product(self._sketch.is_definite), real(0)
-        forms = {k: Form(span.strip.leg, weights) for k, span in self.spans.items()}
-        for piece in self._solution.pieces:
-            place, rule = piece.panel.place, piece.panel.quadrature.rule
-            points, values = place.points(rule.nodes), np.array(piece.at()) * self._signs
-            density = forms[piece.number](points, values, values, self.bits)
-            total += (rule.weights @ density * place.rates(points)).real.mid()
-        return total.sqrt()
+    def __init__(self, chain: Chain, route: Route, unit: float, mirror: Mirror | None) -> None:
+        self.route, self._sketch = route, route.outline.sketch
+        self._problem, self._equation = self._sketch.problem, self._sketch.equation
+        # To place λ among its neighbours, the chain may have more digits than the values need.
+        chain_route = route.with_digits(chain.digits)
+        self._chain_bits = chain_route.bits
+        with working_precision(self._chain_bits):
+            chains = [chain] if mirror is None else _halves(chain, chain_route, unit, mirror)
+            self._joints = [Joint(each, chain_route, unit) for each in chains]
+            first, *others = self._joints
+            stations, self._factors = first.stations(real(1)), [real(1)]
+            for other in others:
+                self._factors.append(
+                    ratio_between(first.pairs[-1], other.pairs[0], other.scales[0])
+                )
+                following = other.stations(self._factors[-1])
+                stations = [each for each in stations if each.site < following[0].site] + following
+        self.mismatch = max(joint.mismatch for joint in self._joints)
+        if self._equation.skew != ZERO:
+            # The chain leaves out the gauge, so all else is carried from one station.
+            stations = [each for each in stations if each.site == first.sites[first.peak]]
+        self.track = Track(route, stations)
 
-    def _phase(self, is_real: bool) -> Number:
-        """The factor of size 1 that gives the documented sign."""
-        if self._problem.is_real and is_real:
-            piece, k = self._solution.pieces[0], self._problem.leading_component
-            u, v = (entry[-1 if piece.direction > 0 else 0] for entry in piece.at())
-            if self._sketch.equation.left.condition and not self._is_cut[0]:
-                u, v = self._ends[0]
-            value = v if k else -v if u.is_zero() else u
-        else:
-            condition = self._sketch.equation.right.condition
-            k = int(condition is not None and sign(condition[1]) == 0)
-            value = self._ends[1][k] * self._signs[k, 0] * self._solution.gauge
-        return abs(value) / value
+    @cached_property
+    def factor(self) -> Midpoint:
+        with working_precision(self.route.bits):
+            leading = self._leading_value()
+            factor: Midpoint = (abs(leading) / leading / self._square_norm().sqrt()).mid()
+        return factor
 
-    def __call__(self, number: int, points: list[Number]) -> Vector:
-        """Rows of the two components, at increasing distances on one leg."""
-        return np.asarray(self._solution(number, points) * self._signs * self._factor)
+    def _square_norm(self) -> Midpoint:
+        weights = self._problem.inner_product(self._sketch.is_definite)
+        if not self._sketch.is_definite or self._equation.skew != ZERO:
+            outline = self.route.outline
+            return integrate(self.track, self.track, on_legs(weights, outline, outline)).size
+        # The inner product is the equation's own weight, but for the 1/c of a particle.
+        multiple = ONE if weights[0] == self._equation.W.c else weights[0] / self._equation.W.c
+        pairs = zip(self._joints, self._factors, strict=True)
+        squares = (joint.weighted_square() * factor * factor for joint, factor in pairs)
+        return abs(sum(squares, real(0)) * constant(multiple))
+
+    def _leading_value(self) -> Midpoint:
+        """The value that the documented sign makes positive."""
+        if self._problem.is_real and self.route.lam.imag.is_zero():
+            u, v = self._joints[0].outset()
+            if self._problem.leading_component:
+                return v
+            return -v if u.is_zero() else u
+        end = self._equation.right
+        if end.at is None or end.condition is None:
+            return self._joints[0].at_right_end()[0]
+        u, v = self.track.at(self.route.outline.site_of(end.at)).pair
+        return v * self._problem.components[1][1] if Condition.of(end).is_dirichlet else u
+
+    def __call__(self, number: int, points: list[Midpoint]) -> tuple[Vector, Vector]:
+        """Rows of the two components at increasing distances on a leg, and of their sizes.
+
+        A size is that of the whole solution, in the units of one component.
+        """
+        u, v, scale = self.track.values(number, points)
+        u, v = u * self.factor, v * self.factor * self._problem.components[1][1]
+        size = abs(u) + abs(v) * scale
+        return np.array([u, v]), np.array([size, size / scale])
 
     def nodes(self) -> int:
-        """The sign changes of the first component, leaving out values lost in the noise."""
-        noise = real((6 - self.digits) * LN10).exp()
-        pieces = self._solution.pieces
-        # The edge of a sector may bring a zero of its own, right at the cut.
-        inner = [
-            u
-            for piece in pieces[self._is_cut[0] : len(pieces) - self._is_cut[1]]
-            for u, v in list(zip(*piece.values, strict=True))[:: piece.direction]
-            if abs(u) > noise * abs(v)
-        ]
-        # A Robin condition can put a zero between an end and the nearest node.
-        first, last = (
-            [u] if end.condition and not (is_cut or u.is_zero()) else []
-            for end, is_cut, (u, _) in zip(
-                self._sketch.equation.ends, self._is_cut, self._ends, strict=True
-            )
-        )
-        return sum(a != b for a, b in pairwise(u.real.mid() > 0 for u in (*first, *inner, *last)))
+        with working_precision(self._chain_bits):
+            (joint,) = self._joints
+            return joint.nodes()
 
 
-def _joined(pieces: Sequence[Piece], first: State, last: State) -> tuple[list[State], Number]:
-    """The state at each edge, and how far the two shots disagree where both are large.
-
-    The second is small only if λ is far nearer this eigenvalue than any other.
-    """
-    forward = list(accumulate(pieces, lambda state, piece: piece.carry(state, 1), initial=first))
-    backward = list(
-        accumulate(pieces[::-1], lambda state, piece: piece.carry(state, -1), initial=last)
-    )[::-1]
-    scales = [*(piece.scale(-1) for piece in pieces), pieces[-1].scale(1)]
-
-    def size(state: State, k: int) -> Number:
-        return ((abs(state[0]) + abs(state[1]) * scales[k]) / scales[k].sqrt()).mid()
-
-    edges = range(len(scales))
-    weights = [(size(forward[k], k) * size(backward[k], k)).mid() for k in edges]
-    peak = max(edges, key=weights.__getitem__)
-    part = 0 if abs(forward[peak][0]) > abs(forward[peak][1]) * scales[peak] else 1
-    ratio = (forward[peak][part] / backward[peak][part]).mid()
-    backward = [(u * ratio, v * ratio) for u, v in backward]
-    mismatch = max(
-        (size((y[0] - w[0], y[1] - w[1]), k) / (size(y, k) + size(w, k)) * weights[k]).mid()
-        for k, y, w in zip(edges, forward, backward, strict=True)
-    )
-    return forward[:peak] + backward[peak:], mismatch / weights[peak]
+def _halves(chain: Chain, route: Route, unit: float, mirror: Mirror) -> list[Chain]:
+    """The mirror is an end of each."""
+    before, after = split(chain, route.outline.site_of(mirror.centre), route, unit)
+    middle = Direction(0, real(0), real(-1)) if mirror.is_odd else Direction(0, real(1), real(0))
+    return [chain.relinked(before, right=middle), chain.relinked(after, left=middle)]

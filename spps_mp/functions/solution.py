@@ -6,7 +6,7 @@ from typing import Any
 import mpmath
 import numpy as np
 
-from ..auto.ends.directions import principal
+from ..auto.ends.directions import Condition, principal
 from ..auto.ends.extent import Span
 from ..auto.propagation.planning import working_bits
 from ..auto.roots.accuracy import power_of_ten
@@ -17,10 +17,10 @@ from ..expressions.values import read_constant, with_imaginary_unit
 from ..numerics.numbers import constant, numbers, real, using
 from ..problems.base import Problem
 from ..results import Estimate, Series
-from ..support.precision import MpNumber, working_precision
-from .function import Function, point_of, visible_range
+from ..support.number_types import MpNumber
+from ..support.precision import working_precision
+from .function import ROUNDING, Function, limit_of, point_of, visible_range
 from .shooting import Shooting
-from .shot import initial_values
 
 _LARGEST_LAMBDA = 1e100
 # By default a solution is shown until it has grown by these digits, or turned by these radians.
@@ -72,7 +72,7 @@ class RegularSolution(Function):
             return self._kept_real(*self._measured(lambda shot: [shot.characteristic()]))
 
     def _outline(self) -> list[Span]:
-        return self._method.outline(self._lam)
+        return self._method.outline(self._lam).spans
 
     def _visible(self) -> tuple[float, float]:
         return visible_range(self._outline(), _VISIBLE_DIGITS, _VISIBLE_PHASE)
@@ -97,23 +97,21 @@ class RegularSolution(Function):
 
     def _at_left_end(self) -> list[Estimate]:
         """The limits of the equation's u and v."""
-        equation, plain, zero = self.problem.equation, numbers().to_mpmath, mpmath.mpf(0)
+        equation, plain = self.problem.equation, numbers().to_mpmath
         with working_precision(working_bits(self.digits)):
             values, powers = (real(0), real(0)), (0.0, 0.0)
             if equation.left.type == "regular":
-                values = initial_values(equation.left)
+                values = Condition.of(equation.left).vector(constant(self._lam))
             elif equation.left.type == "power law" and equation.is_scalar:
-                gamma, (_, u, v), d, B, shear = principal(self._method.sketch.strips[0], 1)
-                powers = float(gamma.real + shear / 2), float(gamma.real - shear / 2)
-                values = real(1), v / u / B * (shear * d.log()).exp() * (abs(powers[0]) > 1e-9)
-            return [
-                Estimate(plain(value), plain(abs(value) * power_of_ten(-self.digits - 2)))
-                if abs(power) < 1e-9
-                else Estimate(zero, zero)
-                if power > 0
-                else Estimate(mpmath.inf * mpmath.sign(plain(value.real)), mpmath.inf)
-                for value, power in zip(values, powers, strict=True)
-            ]
+                limit = principal(self._method.sketch.strips[0], 1)
+                (_, u, v), shear = limit.angle, (limit.shear * limit.d.log()).exp()
+                powers = float(limit.powers[0].real), float(limit.powers[1].real)
+                # If u tends to a constant, then pu' has no leading term.
+                is_flat = abs(powers[0]) < ROUNDING
+                values = real(1), real(0) if is_flat else v / u / limit.B * shear
+            error = power_of_ten(-self.digits - 2)
+            coefficients = (Estimate(plain(value), plain(abs(value) * error)) for value in values)
+            return list(map(limit_of, coefficients, powers))
 
 
 def require_characteristic(problem: Problem) -> None:

@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 from flint import ctx
 
-from .numbers import Number
+from ..support.number_types import Midpoint
 
-Sample = tuple[Number, Number]
+Sample = tuple[Midpoint, Midpoint]
 """A point and the function's value there."""
 
 
-def _interpolated(samples: list[Sample]) -> Number:
+def _interpolated(samples: list[Sample]) -> Midpoint:
     """The zero of the secant, or of the Möbius function through three samples (order 1.84)."""
     (x1, f1), (x2, f2) = samples[-2:]
     slope = (f2 - f1) / (x2 - x1)
@@ -22,12 +22,12 @@ def _interpolated(samples: list[Sample]) -> Number:
 
 
 def bracketed_root(
-    f: Callable[[Number], Number],
+    f: Callable[[Midpoint], Midpoint],
     low: Sample,
     high: Sample,
-    tolerance: Number,
-    clearance: Number = 0,
-) -> Number:
+    tolerance: Midpoint,
+    clearance: Midpoint | int = 0,
+) -> Midpoint:
     """A point within `tolerance` of a sign change of f. The ends have exact, opposite values.
 
     If f bends only over a `clearance`, interpolation is trusted to square the error.

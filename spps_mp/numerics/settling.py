@@ -35,12 +35,21 @@ def error_between(coarse: Any, fine: Any, floor: Any) -> Any:
 
 
 def _log10(number: Any) -> float:
+    """Of the size, also outside the range of floats."""
+    size = abs(complex(number))
+    if 1e-300 < size < 1e300:
+        return math.log10(size)
     return float(_ROUGH.log10(abs(_ROUGH.convert(number))))
 
 
 def is_resolved(value: Any, error: Any) -> bool:
     """Whether a value can be told from zero."""
     return bool(abs(value) > 2 * error)
+
+
+def digits_short(log_error: float, digits: int) -> float:
+    """How many digits a relative error of 10^log_error lacks; at most 0 if none."""
+    return log_error + math.log10(_PRINTING) + digits
 
 
 def lacking_digits(value: Any, error: Any, digits: int, unit: Any = 1) -> float:
@@ -50,12 +59,12 @@ def lacking_digits(value: Any, error: Any, digits: int, unit: Any = 1) -> float:
     """
     if not error:
         return -math.inf
-    value, error = _ROUGH.convert(value), _ROUGH.convert(error)
-    if not (_ROUGH.isfinite(value) and _ROUGH.isfinite(error)):
+    log_value, log_error = _log10(value), _log10(error)
+    if not log_value + log_error < math.inf:
         return math.inf
-    tolerance = _log10(_PRINTING * error) + digits
-    if is_resolved(value, error):
-        return tolerance - _log10(value)
+    tolerance = digits_short(log_error, digits)
+    if log_value > math.log10(2) + log_error:
+        return tolerance - log_value
     return tolerance - _log10(unit) + min(digits + _LEAST_LOOK, _MOST_LOOK)
 
 

@@ -1,6 +1,6 @@
 """`integral`: radial integrals between two levels of one problem, each to its own digits."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -9,12 +9,15 @@ from ..atoms.states import State, read_state
 from ..errors import InputError
 from ..expressions.values import as_text, is_function, read_coefficient
 from ..functions.integrals import radial_integral
+from ..problems.atom import AtomProblem
 from ..problems.base import PYTHON_FUNCTION, Problem
 from ..problems.files import as_problem
-from ..results import Estimate
+from ..problems.selection import DEFAULT_COUNT
+from ..results import Eigenvalue, Estimate
 from ..support import limits
-from .levels import Levels, to_own_digits
-from .measurements import Integral, Measurements
+from ..support.rounding import as_complex
+from .levels import Eigenfunctions, to_own_digits
+from .measurements import Integral, Measurements, rounded_level
 
 _ZERO_NOTE = "An integral that is given as 0 is smaller than its error."
 
@@ -45,6 +48,13 @@ def _level(name: Any) -> State | int:
     return limits.whole_number("index", name, 1, limits.MAX_INDEX)
 
 
+def _naming(levels: Mapping[str, Eigenvalue], problem: Problem, digits: int) -> Iterator[str]:
+    unit = " hartree" if isinstance(problem, AtomProblem) else ""
+    for label, level in levels.items():
+        number = rounded_level(level, digits)
+        yield f"Level {label} has the eigenvalue {as_complex(number.re, number.im)}{unit}."
+
+
 def integral(
     problem: Problem | str | Path,
     left: int | str | tuple[int, int] = 1,
@@ -69,7 +79,7 @@ def integral(
         raise InputError("No weight is given: give one such as x.")
     for entry in (entry for entries in matrices for entry in entries):
         read_coefficient("weight", entry, problem._names, problem.interval)
-    levels, rows = Levels(problem, near=near, count=count), []
+    levels, rows = Eigenfunctions(problem, near=near, count=count), []
 
     def compute(entries: Sequence[Any], working: int) -> list[Estimate]:
         weight = entries[0] if len(entries) == 1 else [entries[:2], entries[2:]]
@@ -82,5 +92,14 @@ def integral(
     is_zero = any(abs(complex(row.value.value)) <= row.value.error for row in rows)
     settings = {"digits": digits, "near": near, "count": count} | problem.derived(digits)
     settings = {name: value for name, value in settings.items() if value is not None}
-    notes = (*problem.notes, *[_ZERO_NOTE] * is_zero)
-    return Measurements("integrals", problem, tuple(rows), settings, notes)
+    eigenvalues = tuple(levels(name, digits).eigenvalue for name in pair)
+    notes = [*problem.notes, *_naming(dict(zip(labels, eigenvalues, strict=True)), problem, digits)]
+    if not problem.counts_upward:
+        notes.append(
+            f"An index is a position among the {count or DEFAULT_COUNT} eigenvalues nearest to "
+            f"{0 if near is None else as_text(near)}, in rising order. Choose them with near "
+            "and count."
+        )
+    if is_zero:
+        notes.append(_ZERO_NOTE)
+    return Measurements("integrals", problem, tuple(rows), settings, tuple(notes), eigenvalues)

@@ -1,6 +1,5 @@
 """Eigenfunctions with as many digits as a quantity that is made of them turns out to need."""
 
-import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -8,17 +7,18 @@ from ..api import eigenfunction
 from ..atoms.states import State
 from ..errors import NotReachedError
 from ..functions.function import Eigenfunction
+from ..numerics.settling import is_resolved, lacking_digits, settle
 from ..problems.base import Problem
 from ..results import Estimate
 from ..support.precision import ROUGH
 
 _FIRST_EXTRA = 2
+"""Tuned: with the guard that each eigenfunction has, this covers the usual cancellation."""
 _FOR_ZERO = 30
 """A value that is still lost in its error after this many extra digits is given as zero."""
-_MOST_EXTRA = 200
 
 
-class Levels:
+class Eigenfunctions:
     """Each eigenfunction is kept, and is computed again only for more digits."""
 
     def __init__(self, problem: Problem, **options: Any) -> None:
@@ -36,17 +36,19 @@ class Levels:
 
 def to_own_digits(compute: Callable[[int], Sequence[Estimate]], digits: int) -> Sequence[Estimate]:
     """Give `compute` more digits until they make up for what cancels in each of its results."""
-    extra = _FIRST_EXTRA
-    while extra <= _MOST_EXTRA:
-        results, wanted = compute(digits + extra), extra
-        for value, error in results:
-            size = abs(ROUGH.convert(value))
-            if size <= error:
-                wanted = max(wanted, _FOR_ZERO if error else 0)
-            # Printing takes three quarters of the tolerance.
-            elif error and (lacking := ROUGH.log10(4 * ROUGH.convert(error) / size) + digits) > 0:
-                wanted = max(wanted, extra + math.ceil(lacking) + 1)
-        if wanted == extra:
-            return results
-        extra = wanted
-    raise NotReachedError(f"More than {_MOST_EXTRA} digits cancel in this quantity.")
+
+    def lacking(result: Estimate, working: int) -> float:
+        value, error = map(ROUGH.convert, result)
+        if error and not is_resolved(value, error):
+            # The terms that cancel in it are not known, so there is no size to measure it by.
+            return digits + _FOR_ZERO - working
+        return lacking_digits(value, error, digits)
+
+    def attempt(working: int) -> tuple[Sequence[Estimate], float]:
+        results = compute(working)
+        return results, max(lacking(result, working) for result in results)
+
+    def refusal(_: object) -> NotReachedError:
+        return NotReachedError(f"Too many digits cancel in this quantity to leave {digits}.")
+
+    return settle(attempt, digits, refusal, first=digits + _FIRST_EXTRA)

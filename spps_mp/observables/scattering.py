@@ -10,45 +10,46 @@ from typing import Any
 from flint import acb, arb
 
 from ..api import unit_factor
-from ..auto.ends.extent import find_extent
-from ..auto.propagation.planning import LN10
-from ..auto.sketch.sketch import DIGITS_FROM_DOUBLES, Sketch, require_precise_functions
+from ..auto.propagation.mesh import python_advice
+from ..auto.sketch.sketch import Sketch
 from ..errors import InputError
-from ..expressions.evaluation import constant, value_of
+from ..expressions.evaluation import approximate, value_of
 from ..expressions.expression import Expr, exact
 from ..expressions.values import as_text, read_real
+from ..functions.outline import Outline
 from ..functions.shooting import settled
-from ..functions.shot import Shot, Value
+from ..functions.shot import Shot
+from ..functions.values import Value
 from ..problems.atom import AtomProblem
 from ..problems.base import Problem
 from ..problems.files import as_problem
 from ..problems.kinds import BesselProblem, ParticleProblem
 from ..support import limits, progress
-from ..support.precision import Ball, bits_for, working_precision
+from ..support.number_types import Midpoint
+from ..support.precision import bits_for, working_precision
 from .measurements import Measurements, Phase
-from .tail import Asymptote, Tail
+from .tail import Asymptote, OutgoingWave
 
 _ZERO_NOTE = "A phase shift that is given as 0 is smaller than its error."
 _DECIMAL = re.compile(r"-?\d+(\.\d+)?(e[-+]?\d+)?")
 _GUARD_BITS = 192
 """For the radians that are taken off, and for the factor x² by which the tail is magnified."""
+_NEGLIGIBLE = 2.0**-128
 
 
-def _coulomb_phase(problem: Problem, asymptote: Asymptote) -> Ball:
+def _coulomb_phase(problem: Problem, asymptote: Asymptote) -> Midpoint:
     """φ in sin(kx + η ln 2kx + φ), modulo π, for the charge that is seen from far away.
 
     For the Dirac equation: Rose, Relativistic Electron Theory (1961), chapter 5.
     """
     (limit, slope), k, eta = asymptote, asymptote.k, asymptote.eta
     if isinstance(problem, BesselProblem):
-        l = constant(problem.l)
+        l = value_of(problem.l)
         return -acb(l + 1, eta).lgamma().imag - l * arb.pi() / 2
     assert isinstance(problem, AtomProblem | ParticleProblem) and problem.kappa is not None
-    kappa, coupling, mc = constant(exact(problem.kappa)), slope.c, -(limit.b + limit.c) / 2
-    if (
-        not abs(slope.b + coupling) + abs(slope.g + kappa) + abs(limit.g)
-        < 2.0**-_GUARD_BITS * 2**64
-    ):
+    kappa, coupling, mc = value_of(exact(problem.kappa)), slope.c, -(limit.b + limit.c) / 2
+    others = abs(slope.b + coupling) + abs(slope.g + kappa) + abs(limit.g)
+    if not others < _NEGLIGIBLE:
         raise InputError(
             "Only a vector potential may have a 1/x tail, and a pseudoscalar one must die away."
         )
@@ -66,10 +67,10 @@ def _shift(sketch: Sketch, lam: Expr, digits: int, variant: int) -> list[Value]:
     with working_precision(bits_for(digits) + _GUARD_BITS):
         asymptote = Asymptote.of(sketch.equation, lam)
         reference = _coulomb_phase(sketch.problem, asymptote)
-        tail = Tail(sketch, lam, asymptote, digits, variant)
-        outline = find_extent(sketch, float(value_of(lam)), 0.0, LN10, float("inf"))
-        u, v = Shot(sketch, outline, lam, digits, variant)(exact(Fraction(tail.R)))
-        phase, by_u, by_v = tail.phase(u.value.real, v.value.real)
+        wave = OutgoingWave(sketch, lam, asymptote, digits, variant)
+        shot = Shot(Outline(sketch, approximate(lam)), lam, digits, variant)
+        u, v = shot(exact(Fraction(wave.R)))
+        phase, by_u, by_v = wave.phase(u.value.real, v.value.real)
         shift = (phase - reference).mid()
         shift -= arb.pi() * (shift / arb.pi() - 0.5).mid().ceil()
         return [Value(shift.mid(), arb(1), (1 + by_u * u.spread + by_v * v.spread).mid())]
@@ -111,12 +112,11 @@ def phase(
     energies, factor = list(energies) if is_list else [energies], unit_factor(problem, unit)
     limits.whole_number("The number of energies", len(energies), 1, limits.MAX_COUNT)
     values = [_above_threshold(problem, energy, factor) for energy in energies]
-    if digits > DIGITS_FROM_DOUBLES:
-        require_precise_functions(problem)
+    problem._require_digits(digits)
     sketch, rows = Sketch(problem), []
     for done, (energy, lam) in enumerate(zip(energies, values, strict=True)):
         progress.report("Phase shifts", done, len(values))
-        (shift,) = settled(partial(_shift, sketch, lam), digits)
+        (shift,) = settled(partial(_shift, sketch, lam), digits, python_advice(*sketch.strips))
         rows.append(Phase(_shown(problem, energy, digits), shift))
     settings: dict[str, Any] = {"digits": digits} | problem.derived(digits)
     if isinstance(problem, AtomProblem):

@@ -17,7 +17,8 @@ from ..errors import InputError, NotReachedError
 from ..expressions.evaluation import Samplers, approximate
 from ..expressions.expression import Expr
 from ..problems.system import Equation, Traceless
-from ..support.precision import Ball, bits_for, log_size, working_precision
+from ..support.number_types import Midpoint
+from ..support.precision import bits_for, log_size, working_precision
 
 _MOST_RADIANS = 1e7
 _MOST_NEWTON_STEPS = 30
@@ -52,16 +53,16 @@ class Asymptote(NamedTuple):
             return cls(Traceless(*(row[2].real for row in rows)), Traceless(*(a.real for a in far)))
 
     @property
-    def k(self) -> Ball:
+    def k(self) -> Midpoint:
         return (-self.limit.b * self.limit.c).sqrt()
 
     @property
-    def eta(self) -> Ball:
+    def eta(self) -> Midpoint:
         """The Sommerfeld parameter, positive for attraction."""
         return -(self.limit.b * self.slope.c + self.slope.b * self.limit.c) / (2 * self.k)
 
 
-class Tail:
+class OutgoingWave:
     """`R` is far enough out for these digits. `variant` moves it, for a second opinion."""
 
     def __init__(
@@ -113,7 +114,7 @@ class Tail:
                         return False
         return True
 
-    def _outgoing(self) -> tuple[list[Ball], Ball]:
+    def _outgoing(self) -> tuple[list[Midpoint], Midpoint]:
         """ρ at the nodes and at R, by collocation and Newton's method."""
         nodes, n = self._nodes, len(self._nodes)
         factors = [(-1) ** j * (s * (1 - s) * self._weights[j]).sqrt() for j, s in enumerate(nodes)]
@@ -137,7 +138,7 @@ class Tail:
                 return rho.entries(), (acb_mat([terms]) * rho)[0, 0] / sum(terms)
         raise NotReachedError("The outgoing wave does not settle in the tail of the potential.")
 
-    def phase(self, u: Ball, v: Ball) -> tuple[Ball, Ball, Ball]:
+    def phase(self, u: Midpoint, v: Midpoint) -> tuple[Midpoint, Midpoint, Midpoint]:
         """φ of Y1 ~ sin(kx + η ln 2kx + φ) if Y(R) = (u, v), and its slopes in u and v."""
         k, eta = self._asymptote.k, self._asymptote.eta
         rho, start = self._outgoing()

@@ -20,15 +20,15 @@ from ..problems.base import Problem
 from ..problems.files import as_problem
 from ..results import Estimate
 from ..support import limits, progress
+from ..support.number_types import Ball
 from ..support.precision import (
-    Ball,
     bits_for,
     to_ball,
     to_fraction,
     to_mpmath,
     working_precision,
 )
-from .levels import Levels, to_own_digits
+from .levels import Eigenfunctions, to_own_digits
 from .measurements import Line, Measurements
 from .multipoles import GAUGES, multipoles
 
@@ -51,7 +51,9 @@ def _estimate(ball: Ball) -> Estimate:
 class _Transition:
     """`states` has the upper one first, once a call has found which that is."""
 
-    def __init__(self, atom: AtomProblem, levels: Levels, states: tuple[State, State]) -> None:
+    def __init__(
+        self, atom: AtomProblem, levels: Eigenfunctions, states: tuple[State, State]
+    ) -> None:
         self._atom, self._levels, self.states = atom, levels, states
 
     def __call__(self, unit: str, gauge: str, digits: int) -> list[Estimate]:
@@ -124,7 +126,7 @@ def lines(
     atom.hartree_in(unit := unit or "hartree")
     if gauge not in GAUGES:
         raise unknown("gauge", gauge, GAUGES)
-    pairs, levels, rows = _pairs(lines, n_max), Levels(atom), []
+    pairs, levels, rows = _pairs(lines, n_max), Eigenfunctions(atom), []
     for done, pair in enumerate(pairs):
         progress.report("Lines", done, len(pairs))
         transition = _Transition(atom, levels, pair)

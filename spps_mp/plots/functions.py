@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 import mpmath
 import numpy as np
 
-from ..functions.function import Function
+from ..functions.function import Eigenfunction, Function
 from ..support.plotting import new_figure
-from ..tables.eigenfunctions import abscissa, default_grid, unit_of_values
+from ..tables.eigenfunctions import abscissa, default_grid, eigenvalue_text, unit_of_values
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 _LEAST_POINTS, _MOST_POINTS, _POINTS_PER_RADIAN = 300, 3000, 4
 _LARGEST_EXPONENT = 100
 """Values past this power of ten are scaled, well before a float overflows."""
+_LEGEND_DIGITS = 3
 _SPELLED = {"du_dx": "du/dx", "p_du_dx": "p du/dx"}
 
 
@@ -27,6 +28,13 @@ def _plotted_points(function: Function) -> int:
     spans = (span for span in function._outline() if span.strip.leg.length is not None)
     turns = sum(float(span.phase[-1] - span.growth[-1]) for span in spans)
     return int(np.clip(_POINTS_PER_RADIAN * turns, _LEAST_POINTS, _MOST_POINTS))
+
+
+def _label(function: Function) -> str:
+    """An index that is only a position in a list says little without its eigenvalue."""
+    if isinstance(function, Eigenfunction) and not function.problem.counts_upward:
+        return f"{function._name}: λ = {eigenvalue_text(function, _LEGEND_DIGITS)}"
+    return function._name
 
 
 def _values(function: Function, grid: Sequence[Any]) -> Any:
@@ -53,7 +61,7 @@ def draw(
     for k, (axes, component) in enumerate(zip(panels, first.components, strict=True)):
         columns, factor = in_floats(np.array([table[order, k] for table in tables]))
         for number, (function, column) in enumerate(zip(functions, columns, strict=True)):
-            name, colour = function._name, f"C{number}"
+            name, colour = _label(function), f"C{number}"
             label = f"Re {name}" if function._is_complex else name
             axes.plot(xs[order], column.real, label=label, color=colour)
             if function._is_complex:

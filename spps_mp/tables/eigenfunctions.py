@@ -84,16 +84,26 @@ def written(table: Document, problem: Problem, remarks: Sequence[str], format_na
     return Table(columns, rows, above).text()
 
 
+def eigenvalue_text(function: Eigenfunction, digits: int) -> str:
+    level = function.eigenvalue
+    number = rounded(level.value, level.error, digits, absolute=level.absolute)
+    return as_complex(number.re, number.im)
+
+
+def level_remark(function: Eigenfunction) -> str:
+    """What an index or a state stands for."""
+    nodes = "" if function.nodes is None else f", nodes = {function.nodes}"
+    return f"{function._name}: eigenvalue = {eigenvalue_text(function, function.digits)}{nodes}"
+
+
 def tabulated(functions: Sequence[Eigenfunction], grid: Sequence[Any], format_name: str) -> str:
     first, levels = functions[0], tuple(function.eigenvalue for function in functions)
     table = document(Spectrum(first.problem, levels, {"digits": first.digits}, first.problem.notes))
     if len({level.kappa for level in levels}) > 1:
         del table["problem"]["kappa"]
-    remarks = []
     for row, function in zip(table["eigenvalues"], functions, strict=True):
         row["nodes"] = function.nodes
-        nodes = "" if function.nodes is None else f", nodes = {function.nodes}"
-        remarks.append(f"{function._name}: eigenvalue = {as_complex(row['re'], row['im'])}{nodes}")
+    remarks = list(map(level_remark, functions))
     return written(table | on_grid(functions, grid), first.problem, remarks, format_name)
 
 

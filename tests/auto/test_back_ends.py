@@ -16,7 +16,7 @@ from spps_mp import (
     regular_solution,
     solve,
 )
-from spps_mp.auto.propagation import propagator
+from spps_mp.auto.propagation import chain, links
 from spps_mp.expressions import evaluation
 from spps_mp.expressions.parser import parse
 from spps_mp.numerics.plain import PLAIN
@@ -44,7 +44,7 @@ def spoil_flint(monkeypatch):
 @pytest.fixture
 def kinds_of_number(monkeypatch):
     """The types in all samples, series and values of Δ."""
-    seen, transfer, call = set(), propagator.transfer, propagator.Propagator.__call__
+    seen, transfer, call = set(), links.transfer, chain.Chain.__call__
 
     def watched_transfer(quadrature, M, W, count):
         powers = transfer(quadrature, M, W, count)
@@ -56,8 +56,8 @@ def kinds_of_number(monkeypatch):
         seen.update((type(lam), type(value)))
         return value
 
-    monkeypatch.setattr(propagator, "transfer", watched_transfer)
-    monkeypatch.setattr(propagator.Propagator, "__call__", watched_call)
+    monkeypatch.setattr(links, "transfer", watched_transfer)
+    monkeypatch.setattr(chain.Chain, "__call__", watched_call)
     return seen
 
 

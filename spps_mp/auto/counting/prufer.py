@@ -7,21 +7,24 @@ arctangent in [-π/2, π/2). The number of turns does not change when u and v ar
 import math
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
+from typing import Any
 
 from ...errors import NotReachedError
-from ...numerics.matrices import Matrix
-from ...numerics.numbers import Number
+from ...numerics.matrices import Matrix, Pair
+from ...support.number_types import Midpoint
 
-Angle = tuple[int, Number, Number]
+Angle = tuple[int, Midpoint, Midpoint]
 """turns, u and v."""
 Step = Sequence[float]
 """g, b and c, each multiplied by the length of a step over which they are held constant."""
 
 # Past this tanh rounds to 1, and a decaying component would be lost altogether.
 _SATURATED = 15.0
+# Tuned: by how many radians the rough steps may miss, and still tell the whole turns.
+_MOST_MISS = 1.2
 
 
-def advance(steps: Iterable[Step], angle: Angle) -> Angle:
+def advance(steps: Iterable[Step], angle: tuple[int, Any, Any]) -> tuple[int, Any, Any]:
     """Carry an angle in floats, with u ≥ 0, across steps that are each solved exactly."""
     turns, u, v = angle
     for g, b, c in steps:
@@ -42,16 +45,16 @@ def advance(steps: Iterable[Step], angle: Angle) -> Angle:
     return turns, u, v
 
 
-def _is_upright(u: Number, v: Number) -> bool:
+def _is_upright(u: Midpoint, v: Midpoint) -> bool:
     return bool(u > 0 or (u == 0 and v < 0))
 
 
-def upright(u: Number, v: Number) -> tuple[Number, Number]:
-    """The vector or its opposite, whichever has its angle in [-π/2, π/2)."""
+def upright(u: Any, v: Any) -> tuple[Any, Any]:
+    """The vector or its opposite, whichever has its angle in [-π/2, π/2). It takes floats too."""
     return (u, v) if _is_upright(u, v) else (-u, -v)
 
 
-def _argument(u: Number, v: Number) -> float:
+def _argument(u: Midpoint, v: Midpoint) -> float:
     size = abs(u) + abs(v)
     return math.atan2(float(v / size), float(u / size))
 
@@ -70,8 +73,11 @@ def across(T: Matrix, steps: list[Step], angle: Angle) -> Angle:
     rough_turns, rough_u, rough_v = advance(steps, (0, *start))
     rough = rough_turns * math.pi + math.atan2(rough_v, rough_u)
     miss = math.remainder(_argument(*image) - rough, math.tau)
-    if abs(miss) > 1.2:
-        raise NotReachedError("The Prüfer angle is not resolved: name the break points.")
+    if abs(miss) > _MOST_MISS:
+        raise NotReachedError(
+            "The turns of the solution on one panel cannot be counted. If a coefficient has a "
+            "jump or a kink that its formula does not show, list it in breaks."
+        )
     u, v = upright(u, v)
     ahead = 1 if axis or v > 0 else -1
     u, v = (p * u + q * v).mid(), (r * u + s * v).mid()
@@ -81,12 +87,20 @@ def across(T: Matrix, steps: list[Step], angle: Angle) -> Angle:
     return turns + round((rough + miss + ahead * opening - within_turn) / math.pi), u, v
 
 
-def along(path: Sequence[tuple[Number, Number]], turns: int) -> int:
-    """Carry an angle through vectors that each lie within a half turn of the one before."""
+def along(path: Sequence[Pair], turns: int) -> list[Angle]:
+    """The angles of vectors that each lie within a half turn of the one before."""
+    angles = [(turns, *path[0])]
     for (u, v), (next_u, next_v) in pairwise(path):
         if _is_upright(u, v) != _is_upright(next_u, next_v):
             turns += 1 if (u * next_v - v * next_u).mid() > 0 else -1
-    return turns
+        angles.append((turns, next_u, next_v))
+    return angles
+
+
+def radians(angle: Angle, scale: Midpoint) -> float:
+    """The angle itself, with v multiplied by a scale."""
+    turns, u, v = angle
+    return turns * math.pi + _argument(*upright(u, (v * scale).mid()))
 
 
 def count(left: Angle, right: Angle) -> int:

@@ -5,10 +5,11 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ...numerics.numbers import Number, number, numbers, real
-from ..propagation.panels import Disc
+from ...numerics.numbers import number, numbers, real
+from ...support.number_types import Midpoint
+from ..propagation.panels import SpectralDisc
 
-Function = Callable[[Number], Number]
+Function = Callable[[Midpoint], Midpoint]
 
 _FIRST_STEP = 2.0**-14
 _SHORTEST_STEP = 2.0**-24
@@ -18,7 +19,7 @@ class ZeroOnContour(Exception):
     """The contour passes too near a zero."""
 
 
-def _phase_change(f: Function, path: Callable[[float], Number], longest: float) -> float:
+def _phase_change(f: Function, path: Callable[[float], Midpoint], longest: float) -> float:
     """The change of arg f along a path on [0, 1].
 
     Each step must bear out the slope of ln f on the step before. That allows long steps where f
@@ -47,8 +48,8 @@ def _whole_turns(phase: float) -> int:
     return round(phase / math.tau)
 
 
-def zeros_in_disc(f: Function, disc: Disc) -> int:
-    def circle(s: float) -> Number:
+def zeros_in_disc(f: Function, disc: SpectralDisc) -> int:
+    def circle(s: float) -> Midpoint:
         return (disc.centre + disc.radius * number(cmath.rect(1, math.tau * s + 1))).mid()
 
     return _whole_turns(_phase_change(f, circle, 1 / 48))
@@ -58,15 +59,17 @@ def zeros_in_disc(f: Function, disc: Disc) -> int:
 class Box:
     """A rectangle, from its lower left to its upper right corner."""
 
-    low: Number
-    high: Number
+    low: Midpoint
+    high: Midpoint
 
     @property
-    def disc(self) -> Disc:
+    def disc(self) -> SpectralDisc:
         """The least disc around the box."""
-        return Disc(((self.low + self.high) / 2).mid(), (abs(self.high - self.low) / 2).mid())
+        return SpectralDisc(
+            ((self.low + self.high) / 2).mid(), (abs(self.high - self.low) / 2).mid()
+        )
 
-    def __contains__(self, z: Number) -> bool:
+    def __contains__(self, z: Midpoint) -> bool:
         low, high = self.low, self.high
         return bool(low.real < z.real < high.real and low.imag < z.imag < high.imag)
 
@@ -96,7 +99,7 @@ class Box:
             low,
         ]
 
-        def side(k: int) -> Callable[[float], Number]:
+        def side(k: int) -> Callable[[float], Midpoint]:
             return lambda s: (corners[k] + (corners[k + 1] - corners[k]) * real(s)).mid()
 
         return _whole_turns(sum(_phase_change(f, side(k), 1 / 6) for k in range(4)))

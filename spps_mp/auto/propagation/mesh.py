@@ -8,14 +8,15 @@ import numpy as np
 from flint import ctx
 
 from ...errors import NotReachedError
-from ...expressions.evaluation import sign
-from ...numerics.numbers import Number, constant, real
+from ...numerics.numbers import constant, real
 from ...support import progress
+from ...support.number_types import Midpoint
 from ...support.precision import working_precision
 from ..ends.directions import principal
 from ..ends.extent import Span
 from ..series.panel_quadrature import Quadrature, Unresolved
-from .panels import Disc, Panel, Place, RoughCoefficient, balance, sample_panel
+from ..sketch.strips import Strip
+from .panels import Kind, Panel, Place, RoughCoefficient, SpectralDisc, balance, sample_panel
 from .planning import LN10, Planner, Recipe
 
 Result = TypeVar("Result")
@@ -27,9 +28,20 @@ _SLOW_PANELS, _MOST_PANELS = 300, 1e5
 # Tuned: past this power the origin is damped so fast that few panels in ln d reach it.
 _STEEPEST_ORIGIN = 12
 _OPENING_TRIES = 5
+# Tuned: in ln d, how far the first panel is drawn back when its coefficients are rough, when its
+# series is too long, and when it is uniform; and the least length at which it still pays.
+_ROUGH_RETREAT, _LOAD_RETREAT, _UNIFORM_RETREAT, _SHORTEST_OPENING = 1.0, 0.5, 0.7, 2
+# Tuned: the longest plain panel grows by this factor, and a uniform one shrinks and grows by these.
+_PLAIN_GROWTH, _STRIDE_RETREAT, _STRIDE_GROWTH = 1.6, 0.75, 1.05
+_NEARLY_WHOLE = 1e-6
+"""A power that was measured in floats is taken for a whole number within this."""
 
 
-class Mesh(Generic[Result]):
+def _is_whole(power: float, within: float = _NEARLY_WHOLE) -> bool:
+    return abs(power - round(power)) <= within
+
+
+class PanelMesh(Generic[Result]):
     """Runs a job on each panel, outward from the anchor; if Unresolved, on a shorter one.
 
     `ends` are those of the span, exactly, for a solution whose values are wanted: then no error
@@ -40,14 +52,15 @@ class Mesh(Generic[Result]):
         self,
         job: Callable[[Panel], Result],
         span: Span,
-        disc: Disc,
+        disc: SpectralDisc,
         recipe: Recipe,
-        ends: tuple[Number, Number] | None = None,
+        ends: tuple[Midpoint, Midpoint] | None = None,
     ) -> None:
         self._job, self._span, self._strip, self._disc = job, span, span.strip, disc
         self._digits, self._order, self._wary = recipe.digits, recipe.order, recipe.is_wary
         self._planner, self._longest = Planner(span, recipe), math.inf
-        self._ends, self._planner.is_damped = ends, recipe.order == 2 and ends is None
+        self._ends, self._is_hugging = ends, recipe.is_hugging
+        self._planner.is_damped = recipe.order == 2 and ends is None
         self._phase = span.total(span.phase)
         self._require_within_reach()
         self._scale = self._scale_of_bulk()
@@ -68,7 +81,7 @@ class Mesh(Generic[Result]):
                 "interval, or simplify it there."
             )
 
-    def _scale_of_bulk(self) -> Number:
+    def _scale_of_bulk(self) -> Midpoint:
         """Where b and c are both small, v is scaled as it will be once they are not."""
         strip, (centre, radius) = self._strip, self._disc.rough()
         cell = int(np.searchsorted(strip.edges[1:-1], max(self._span.bulk, self._span.start)))
@@ -77,7 +90,7 @@ class Mesh(Generic[Result]):
         (b, c), shear = np.log(100 * sizes + 1e-300), float(strip.log_shear[cell])
         return balance(b + shear, c - shear, shear)
 
-    def _stops(self) -> list[Number]:
+    def _stops(self) -> list[Midpoint]:
         """The ends of the span and the breaks between them."""
         span, length = self._span, self._strip.leg.length
         last = real(span.stop).exp().mid() if span.is_cut[1] or not length else constant(length)
@@ -94,12 +107,10 @@ class Mesh(Generic[Result]):
         leg = self._strip.leg
         if not leg.equation.is_scalar or (place.low == 0 and leg.is_regular):
             return False
-        if not leg.is_regular or place.low.log() > self._span.bulk - 1:
-            return True
-        condition = leg.end.condition if leg.end else None
-        return self._order == 1 and condition is not None and sign(condition[1]) == 0
+        return self._is_hugging or not leg.is_regular or place.low.log() > self._span.bulk - 1
 
-    def _run(self, place: Place, quadrature: Quadrature) -> Result:
+    def _run(self, low: Midpoint, high: Midpoint, kind: Kind, quadrature: Quadrature) -> Result:
+        place = Place(self._span.number, self._strip, low, high, kind)
         with working_precision(quadrature.rule.bits):
             panel = sample_panel(
                 place, quadrature, self._disc, self._scale, self._is_sheared(place)
@@ -108,50 +119,45 @@ class Mesh(Generic[Result]):
             self._scale = panel.scale if place.kind == "origin" else panel.S(real(1))
         return result
 
-    def _open(self, stop: Number) -> tuple[Number, Result] | None:
+    def _open(self, stop: Midpoint) -> tuple[Midpoint, Result] | None:
         """One panel from the anchor in place of many in ln d, if the equation is analytic there."""
         span, strip, planner = self._span, self._strip, self._planner
-        if (
-            span.is_cut[0]
-            or self._order == 1
-            or self._wary
-            or abs(strip.decay % 1 - 0.5) < 0.499999
-        ):
+        if span.is_cut[0] or self._order == 1 or self._wary or self._is_hugging:
+            return None
+        if not _is_whole(strip.decay):
             return None
         end, order, spread = float(stop.log()), 2, None
         t = min(end, planner.calm())
         if not strip.leg.is_regular:
             limit = principal(strip, 1)
-            if (strip.gamma > _STEEPEST_ORIGIN and self._ends is None) or abs(
-                limit.shear - round(float(limit.shear))
-            ) > 1e-9:
+            is_steep = strip.gamma > _STEEPEST_ORIGIN and self._ends is None
+            if is_steep or not _is_whole(float(limit.shear), 1e-9):
                 return None
             # The error at the end has the weight d^2γ, so only a whole 2γ keeps the Gauss order.
-            is_whole = (
-                abs(2 * limit.gamma - round(2 * strip.gamma)) < real(-self._digits * LN10).exp()
-            )
-            order, spread = 1 + is_whole, strip.cells.spread(*self._disc.rough())
+            fraction = abs(2 * limit.gamma - round(2 * strip.gamma))
+            order = 2 if fraction < real(-self._digits * LN10).exp() else 1
+            spread = strip.cells.spread(*self._disc.rough())
 
-        def attempt(kind: str, quadrature: Quadrature) -> tuple[Number, Result]:
+        def attempt(kind: Kind, quadrature: Quadrature) -> tuple[Midpoint, Result]:
             high = stop if t == end else real(t).exp().mid()
-            return high, self._run(Place(strip, real(0), high, kind), quadrature)  # type: ignore[arg-type]
+            return high, self._run(real(0), high, kind, quadrature)
 
         while spread is None and (uniform := planner.uniform(span.start, t - span.start)):
             try:
                 return attempt("uniform", uniform)
             except Unresolved:
-                t -= 0.7
+                t -= _UNIFORM_RETREAT
         for _ in range(_OPENING_TRIES):
             t, quadrature = planner.opening(t, order, spread)
-            if t < span.start + 2:
+            if t < span.start + _SHORTEST_OPENING:
                 break
             try:
                 return attempt("linear" if spread is None else "origin", quadrature)
             except Unresolved as failure:
-                t -= 1.0 if isinstance(failure, RoughCoefficient) else 0.5
+                t -= _ROUGH_RETREAT if isinstance(failure, RoughCoefficient) else _LOAD_RETREAT
         return None
 
-    def _uniform(self, low: Number, stop: Number) -> tuple[Number, Result] | None:
+    def _uniform(self, low: Midpoint, stop: Midpoint) -> tuple[Midpoint, Result] | None:
         planner, t, left = self._planner, float(low.log()), float((stop / low).log())
         while not self._wary:
             length = left / math.ceil(left / min(planner.stride, planner.uncrowded(t), left) - 0.02)
@@ -160,22 +166,22 @@ class Mesh(Generic[Result]):
                 break
             high = stop if length == left else (low * real(length).exp()).mid()
             try:
-                result = self._run(Place(self._strip, low, high, "uniform"), quadrature)
+                result = self._run(low, high, "uniform", quadrature)
             except Unresolved:
-                planner.stride = 0.75 * length
+                planner.stride = _STRIDE_RETREAT * length
                 continue
             planner.learn_stride(length, quadrature)
             return high, result
-        planner.stride = min(1.05 * planner.stride, planner.usual_stride)
+        planner.stride = min(_STRIDE_GROWTH * planner.stride, planner.usual_stride)
         return None
 
-    def _plain(self, low: Number, stop: Number) -> tuple[Number, Result] | None:
+    def _plain(self, low: Midpoint, stop: Midpoint) -> tuple[Midpoint, Result] | None:
         t, left = float(low.log()), float((stop / low).log())
         longest = min(self._longest, 1.0 if self._wary else math.inf)
         length, quadrature, boldness = self._planner.plain(t, left, longest)
         high = stop if length == left else min(stop, (low * real(length).exp()).mid())
         try:
-            result = self._run(Place(self._strip, low, high, "log"), quadrature)
+            result = self._run(low, high, "log", quadrature)
         except Unresolved as failure:
             is_load = not isinstance(failure, RoughCoefficient) and self._planner.retreat(boldness)
             self._longest = math.inf if is_load else length / 2
@@ -183,7 +189,7 @@ class Mesh(Generic[Result]):
                 raise self._too_rough(low) from None
             return None
         self._planner.learn(boldness, quadrature)
-        self._longest *= 1.6
+        self._longest *= _PLAIN_GROWTH
         return high, result
 
     def __iter__(self) -> Iterator[Result]:
@@ -202,10 +208,16 @@ class Mesh(Generic[Result]):
                 if slow > _SLOW_PANELS + 5 * self._digits:
                     raise self._too_rough(low)
 
-    def _too_rough(self, d: Number) -> NotReachedError:
+    def _too_rough(self, d: Midpoint) -> NotReachedError:
         return NotReachedError(
             f"Beyond {self._strip.leg.place(float(d))} the mesh would need over {_MOST_PANELS:.0e} "
-            "panels: there is a pole or noise, or a coefficient or the solution turns through too "
-            "many radians. Ask for lower eigenvalues, and keep clear of a continuum. A Python "
-            "function must compute with mpmath, and have its jumps listed in breaks."
+            f"panels to follow the coefficients and the solution, which turns or grows through "
+            f"{self._phase:.2g} radians in all.{python_advice(self._strip)}"
         )
+
+
+def python_advice(*strips: Strip) -> str:
+    """The end of a refusal, if a coefficient is a function that we can only sample."""
+    if not any(strip.features.is_opaque for strip in strips):
+        return ""
+    return " A Python function must be exact at every precision, with its jumps listed in breaks."

@@ -2,24 +2,31 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from flint import ctx
 
-from ...numerics.backend import Vector, vector
+from ...numerics.arithmetic import Vector, vector
 from ...numerics.gauss import clenshaw_curtis
-from ...numerics.numbers import Number, numbers, real
+from ...numerics.matrices import Matrix, Pair
+from ...numerics.numbers import numbers, real
 from ...problems.system import Traceless
+from ...support.number_types import Midpoint
 from ...support.precision import log_size
+from ..ends.directions import SAMPLING_GUARD_BITS
 from ..series.panel_quadrature import Quadrature, Unresolved
 from ..sketch.strips import Strip
 from .planning import MOST_GROWTH
+from .sites import Site
 
 # Tuned: a kernel of n terms holds this many radians for each, at the best centre of λ.
 _RADIANS_PER_TERM = 0.4
 # Tuned: by how much, as a logarithm, an estimate from the tails may be too gloomy.
 _HOPELESS = 5
+
+Kind = Literal["log", "linear", "uniform", "origin"]
 
 
 class RoughCoefficient(Unresolved):
@@ -27,11 +34,11 @@ class RoughCoefficient(Unresolved):
 
 
 @dataclass(frozen=True)
-class Disc:
+class SpectralDisc:
     """The values λ = centre + radius·z with |z| ≤ 1."""
 
-    centre: Number
-    radius: Number
+    centre: Midpoint
+    radius: Midpoint
 
     def __post_init__(self) -> None:
         # FLINT divides by an inexact ball only to that ball's accuracy.
@@ -42,6 +49,12 @@ class Disc:
         centre = complex(self.centre)
         return (centre if centre.imag else centre.real), float(self.radius)
 
+    def z(self, lam: Midpoint) -> Midpoint:
+        return self.radius if self.radius.is_zero() else ((lam - self.centre) / self.radius).mid()
+
+
+Disc = SpectralDisc
+
 
 class Place(NamedTuple):
     """low ≤ d ≤ high. On a "log" panel s is linear in ln d, and on the others in d.
@@ -50,12 +63,14 @@ class Place(NamedTuple):
     those of the equation in ln d.
     """
 
+    number: int
+    """That of its leg."""
     strip: Strip
-    low: Number
-    high: Number
-    kind: Literal["log", "linear", "uniform", "origin"]
+    low: Midpoint
+    high: Midpoint
+    kind: Kind
 
-    def points(self, nodes: Vector) -> list[Number]:
+    def points(self, nodes: Vector) -> list[Midpoint]:
         low, high = self.low, self.high
         if self.kind == "log":
             half = ((high / low).log() / 2).mid()
@@ -63,8 +78,8 @@ class Place(NamedTuple):
         beside = (high * real((1, -ctx.prec))).mid()
         return [max((low + (high - low) * (1 + s) / 2).mid(), beside) for s in nodes]
 
-    def rates(self, points: list[Number]) -> Number:
-        """The derivative of ln d by s."""
+    def rates(self, points: list[Midpoint]) -> Any:
+        """The derivative of ln d by s: one number, or a vector if it differs between the points."""
         if self.kind == "log":
             return ((self.high / self.low).log() / 2).mid()
         return real(1) if self.kind == "origin" else (self.high - self.low) / 2 / vector(points)
@@ -76,15 +91,35 @@ class Panel:
 
     place: Place
     quadrature: Quadrature
-    disc: Disc
+    disc: SpectralDisc
     """It says what z means. A uniform panel has one of its own, and z is not confined."""
     M: Traceless
     W: Traceless
-    scale: Number
+    scale: Midpoint
     shear: float
 
-    def S(self, s: Number) -> Number:
+    def S(self, s: Midpoint) -> Midpoint:
         return (self.scale * (self.shear * s).exp()).mid()
+
+    @property
+    def sites(self) -> tuple[Site, Site]:
+        """Its left and right edge."""
+        number, strip, low, high, _ = self.place
+        direction = strip.leg.direction
+        left, right = (Site(number, direction, d.mid()) for d in (low, high)[::direction])
+        return left, right
+
+    @cached_property
+    def scales(self) -> Pair:
+        """S at those edges."""
+        direction = self.place.strip.leg.direction
+        return self.S(real(-direction)), self.S(real(direction))
+
+    @property
+    def factors(self) -> Matrix:
+        """They turn the entries of a transfer matrix for Y into those for (u, v)."""
+        before, after = (scale.sqrt() for scale in self.scales)
+        return after / before, after * before, 1 / (after * before), before / after
 
 
 def _samples(place: Place, nodes: Vector) -> list[Vector]:
@@ -94,17 +129,17 @@ def _samples(place: Place, nodes: Vector) -> list[Vector]:
     for k, inward in ((0, 1), (-1, -1)):
         points[k] = (points[k] * (1 + inward * real((1, 8 - ctx.prec)))).mid()
     rates, strip = place.rates(points), place.strip
-    return [vector(row) * rates for row in strip.leg.sample(points, ctx.prec - 24, strip.is_real)]
+    rows = strip.leg.sample(points, ctx.prec - SAMPLING_GUARD_BITS, strip.is_real)
+    return [vector(row) * rates for row in rows]
 
 
 def _in_disc(
-    place: Place, entries: list[Vector], nodes: Vector, disc: Disc, shear: float
+    place: Place, entries: list[Vector], nodes: Vector, disc: SpectralDisc, shear: float
 ) -> list[Vector]:
     """Those of M and W, sheared but not yet scaled."""
     A, W = entries[:3], entries[3:]
-    entries = [a + w * disc.centre for a, w in zip(A, W, strict=True)] + [
-        w * disc.radius for w in W
-    ]
+    M = [a + w * disc.centre for a, w in zip(A, W, strict=True)]
+    entries = M + [w * disc.radius for w in W]
     if shear:
         if place.kind == "origin":
             S = vector([(d / place.high) ** round(shear) for d in place.points(nodes)])
@@ -115,7 +150,7 @@ def _in_disc(
     return entries
 
 
-def _own_disc(entries: list[Vector], quadrature: Quadrature, is_scalar: bool) -> Disc:
+def _own_disc(entries: list[Vector], quadrature: Quadrature, is_scalar: bool) -> SpectralDisc:
     """The λ at which solutions turn least, and the unit in which they turn by ζ."""
     (g, b, c, dg, db, dc), weights = entries, quadrature.rule.weights
     linear, square = 2 * g * dg + b * dc + c * db, dg * dg + db * dc
@@ -128,13 +163,13 @@ def _own_disc(entries: list[Vector], quadrature: Quadrature, is_scalar: bool) ->
         raise RoughCoefficient
     length = weights @ root
     if is_scalar:
-        return Disc(weights @ (b * c) / (weights @ density), 1 / (length * length * middle))
+        return SpectralDisc(weights @ (b * c) / (weights @ density), 1 / (length * length * middle))
     if middle.imag.is_zero() and middle.real < 0:
         raise RoughCoefficient
-    return Disc(weights @ linear / (weights @ density) / 2, 1 / (length * middle.sqrt()))
+    return SpectralDisc(weights @ linear / (weights @ density) / 2, 1 / (length * middle.sqrt()))
 
 
-def _require_no_barrier(entries: list[Vector], weights: Vector, disc: Disc) -> None:
+def _require_no_barrier(entries: list[Vector], weights: Vector, disc: SpectralDisc) -> None:
     """A uniform panel's error is relative to the growing solution, and would drown tunnelling."""
     (centre, radius), rough = disc.rough(), np.array(entries).astype(complex)
     for g, b, c in (rough[:3] + (centre + side * radius) * rough[3:] for side in (-1, 1)):
@@ -152,7 +187,7 @@ def _are_smooth(functions: list[Vector], quadrature: Quadrature) -> bool:
     return _roughness(functions, quadrature) < quadrature.log_tolerance
 
 
-def balance(log_b: float, log_c: float, log_before: float) -> Number:
+def balance(log_b: float, log_c: float, log_before: float) -> Midpoint:
     """A power of two that makes b and c alike in size, or if they are small, both at most 1.
 
     Errors are measured in this scale, so it strays no further than it must from the one before.
@@ -162,7 +197,7 @@ def balance(log_b: float, log_c: float, log_before: float) -> Number:
 
 
 def sample_panel(
-    place: Place, quadrature: Quadrature, disc: Disc, before: Number, is_sheared: bool
+    place: Place, quadrature: Quadrature, disc: SpectralDisc, before: Midpoint, is_sheared: bool
 ) -> Panel:
     """`before` is S at the end of the panel before. Raises RoughCoefficient."""
     rule, leg, features = quadrature.rule, place.strip.leg, place.strip.features
@@ -176,7 +211,8 @@ def sample_panel(
         _require_no_barrier(samples, rule.rough_weights, disc)
         disc = _own_disc(samples, quadrature, leg.equation.is_scalar)
     entries = _in_disc(place, samples, rule.nodes, disc, shear)
-    b, c = (log_size(rule.weights @ (abs(entries[k]) + abs(entries[k + 3]))) for k in (1, 2))
+    sizes: list[Any] = [rule.weights @ (abs(entries[k]) + abs(entries[k + 3])) for k in (1, 2)]
+    b, c = map(log_size, sizes)
     if is_sheared and place.kind != "uniform":
         log_before = b - log_size(2 * place.rates([]))
     scale = balance(b, c, log_before)
@@ -208,12 +244,10 @@ def _require_second_opinion(panel: Panel) -> None:
     # The slope in the weight keeps the odd part of a function from hiding.
     weights, gauss = weights * (nodes + 2), rule.weights * (rule.nodes + 2)
     pairs = zip((*panel.M, *panel.W), others, (1, 1 / panel.scale, panel.scale) * 2, strict=True)
-    miss = sum(
-        abs((gauss @ ours - weights @ other * factor).mid()) for ours, other, factor in pairs
-    )
+    misses = (gauss @ ours - weights @ other * factor for ours, other, factor in pairs)
+    miss = sum((abs(each.mid()) for each in misses), real(0))
     # At an origin the entries are yet to be divided by 1 + s, which is about 1/n².
-    if (
-        log_size(miss * (len(rule) ** 2 if place.kind == "origin" else 1))
-        > panel.quadrature.log_tolerance
-    ):
+    if place.kind == "origin":
+        miss *= len(rule) ** 2
+    if log_size(miss) > panel.quadrature.log_tolerance:
         raise RoughCoefficient

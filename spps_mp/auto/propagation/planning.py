@@ -40,6 +40,15 @@ class Recipe(NamedTuple):
     roots: int = 1
     is_wary: bool = False
     """If so, the sketch is trusted less: all panels are short, and in ln d."""
+    needs_slope: bool = False
+    """Whether the derivative of Δ by λ must have the digits too, however narrow the disc."""
+    is_hugging: bool = False
+    """Whether u = 0 at a regular anchor, and u must keep its own digits close beside it."""
+
+    @property
+    def lean(self) -> int:
+        """The edge of a barrier's sector from which the solution starts."""
+        return -1 if self.variant % 2 else 1
 
 
 def working_bits(digits: float) -> int:
@@ -67,7 +76,7 @@ class Planner:
     """Places are values of t = ln d."""
 
     def __init__(self, span: Span, recipe: Recipe) -> None:
-        digits, variant, order, roots, _ = recipe
+        digits, variant, order = recipe.digits, recipe.variant, recipe.order
         self._span, self._strip, self._digits, self._order = span, span.strip, digits, order
         self._probes = [math.log(d) for d in span.strip.features.probes]
         self._boldest = 1 - 0.06 * (variant % 3)
@@ -75,7 +84,7 @@ class Planner:
         self._last_plan = _LONGEST / 4
         self._extra_nodes = 2 * (variant % 2)
         self.is_damped = order == 2
-        self._ratio = next(ratio for most, ratio in _RATIOS if roots <= most)
+        self._ratio = next(ratio for most, ratio in _RATIOS if recipe.roots <= most)
         self.usual_stride = self.stride = math.log(self._ratio) * self._boldest
         """The length of the next uniform panel."""
 

@@ -1,4 +1,4 @@
-"""When a root has its digits, and how many more to work with when it has not."""
+"""A root with its estimated error, and whether it has its digits."""
 
 import math
 from collections.abc import Iterable
@@ -6,55 +6,56 @@ from dataclasses import dataclass, replace
 from functools import cmp_to_key
 
 from ...errors import NotReachedError
-from ...numerics.numbers import Number, constant, real
+from ...numerics.numbers import constant, numbers, real
+from ...numerics.settling import error_between, is_resolved, lacking_digits
 from ...problems.selection import Nearest
+from ...support.number_types import Midpoint
 from ...support.precision import log_size
+from ..propagation.chain import Chain
+from ..propagation.mesh import python_advice
 from ..propagation.planning import LN10
-
-GUARD_DIGITS = 3
-"""Kept in hand for errors that add up over panels; the checking run takes as many again."""
-MOST_ROUNDS = 7
+from ..sketch.sketch import Sketch
 
 
 @dataclass(frozen=True)
 class Root:
     """An eigenvalue, its estimated error, and the natural unit of λ around it."""
 
-    value: Number
-    error: Number
+    value: Midpoint
+    error: Midpoint
     unit: float
     absolute: bool = False
     multiplicity: int = 1
+    chains: tuple[Chain, ...] = ()
+    """Those on which it was found, the coarse one first, if an eigenfunction will want them."""
 
 
-def power_of_ten(exponent: float) -> Number:
+def power_of_ten(exponent: float) -> Midpoint:
     """To the accuracy of a float, at any size."""
     whole, part = divmod(exponent * math.log2(10), 1)
     return real((1, int(whole))) * 2**part
 
 
-def nominal(value: Number, unit: float, digits: float) -> Root:
+def nominal(value: Midpoint, unit: float, digits: float) -> Root:
     """A root from one discretisation, with the error that its tolerance was meant to give."""
     return Root(value, (max(abs(value).mid(), real(unit)) * power_of_ten(-digits)).mid(), unit)
 
 
 def confirmed(coarse: Root, fine: Root) -> Root:
-    """The finer root. Its error is put at twice that of the coarser, which is far larger."""
-    return replace(fine, error=(2 * abs(coarse.value - fine.value) + 10 * fine.error).mid())
+    """The finer root, with the error that the two runs show."""
+    error = error_between(coarse.value, fine.value, 10 * fine.error).mid()
+    return replace(fine, error=error, chains=coarse.chains + fine.chains)
 
 
 def missing_digits(root: Root, digits: int) -> float:
-    """How many digits the root lacks; at most 0 if it is done. Printing takes 3/4 of the error."""
-    log_error = log_size(4.1 * root.error) / LN10
-    if abs(root.value) > 2 * root.error:
-        return log_error + digits - log_size(root.value) / LN10
-    # Look well below the absolute error before calling a small eigenvalue zero.
-    return log_error + digits + min(digits, 30) + 10 - min(0.0, math.log10(root.unit))
+    """How many digits the root lacks; at most 0 if it is done."""
+    value, error = map(numbers().to_mpmath, (root.value, root.error))
+    return lacking_digits(value, error, digits, min(1.0, root.unit))
 
 
 def finished(root: Root) -> Root:
     """A root that has its digits, as it is reported."""
-    if abs(root.value) > 2 * root.error:
+    if is_resolved(root.value, root.error):
         return root
     return replace(root, value=root.value * 0, error=3 * root.error, absolute=True)
 
@@ -74,10 +75,10 @@ def nearest(roots: Iterable[Root], selection: Nearest) -> list[Root]:
     return sorted(roots, key=cmp_to_key(compare))[: selection.count]
 
 
-def not_converged(root: Root, digits: int) -> NotReachedError:
+def not_converged(sketch: Sketch, root: Root, digits: int) -> NotReachedError:
     value = complex(root.value)
     return NotReachedError(
         f"The eigenvalue near {value if value.imag else value.real:.12g} does not settle to "
         f"{digits} digits: two meshes still differ by 1e{log_size(root.error) / LN10:.0f}. Ask for "
-        "fewer. A Python function must be exact at every precision, with its jumps in breaks."
+        f"fewer.{python_advice(*sketch.strips)}"
     )

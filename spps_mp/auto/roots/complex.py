@@ -1,25 +1,30 @@
 """The eigenvalues nearest to a point, for a problem that is not self-adjoint."""
 
 import cmath
+import itertools
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
 from ...errors import NotReachedError
 from ...expressions.evaluation import approximate
-from ...numerics.numbers import Number, number, real
+from ...numerics.aberth import aberth
+from ...numerics.numbers import number, numbers, real
+from ...numerics.settling import GUARD_DIGITS, settle
 from ...problems.selection import Nearest
 from ...support import progress
+from ...support.number_types import Midpoint
 from ...support.precision import working_precision
 from ..counting import guesses
 from ..counting.winding import Box, ZeroOnContour, zeros_in_disc
 from ..ends.extent import find_extent
-from ..propagation.panels import Disc
+from ..propagation.chain import Chain
+from ..propagation.panels import SpectralDisc
 from ..propagation.planning import LN10, Recipe, working_bits
 from ..propagation.propagator import Propagator
 from ..sketch.sketch import Sketch
 from . import accuracy
-from .aberth import polish
-from .accuracy import GUARD_DIGITS, Root, nearest, power_of_ten
+from .accuracy import Root, nearest, power_of_ten
 
 # The constants of this search are tuned. It ends only when the roots match a winding number.
 _COUNTING_DIGITS = 15
@@ -28,10 +33,10 @@ _CUTS = (0.5137, 0.4719, 0.5573, 0.4241)
 _MOST_AT_ONCE = 6
 
 
-def _counted(Delta: Propagator, disc: Disc) -> tuple[Disc, int]:
+def _counted(Delta: Chain, disc: SpectralDisc) -> tuple[SpectralDisc, int]:
     """The disc, grown a little if its rim meets a zero, and the number of zeros in it."""
     for stretch in (1, 1.003, 1.007, 1.013):
-        grown = Disc(disc.centre, (disc.radius * stretch).mid())
+        grown = SpectralDisc(disc.centre, (disc.radius * stretch).mid())
         try:
             return grown, zeros_in_disc(Delta, grown)
         except ZeroOnContour:
@@ -39,7 +44,7 @@ def _counted(Delta: Propagator, disc: Disc) -> tuple[Disc, int]:
     raise ZeroOnContour
 
 
-def _halves(Delta: Propagator, box: Box, count: int) -> list[tuple[Box, int]]:
+def _halves(Delta: Chain, box: Box, count: int) -> list[tuple[Box, int]]:
     for fraction in _CUTS:
         first, second = box.split(fraction)
         try:
@@ -52,14 +57,29 @@ def _halves(Delta: Propagator, box: Box, count: int) -> list[tuple[Box, int]]:
 
 
 def _polished(
-    Delta: Propagator, starts: list[Number], region: Box, unit: float, steps: int
-) -> list[Number] | None:
-    tolerance = unit * power_of_ten(-Delta.digits - 1)
+    Delta: Chain, starts: list[Midpoint], region: Box, unit: float, steps: int
+) -> list[Midpoint] | None:
+    """One zero for each start; None if one leaves the region or fails to settle."""
+    tolerance = (unit * power_of_ten(-Delta.digits - 1)).mid()
+    h = tolerance / 1024
+
+    def newton_step(z: Midpoint) -> Midpoint:
+        value = Delta(z)
+        if value.is_zero():
+            return value
+        return (value * h / (Delta((z + h).mid()) - value).mid()).mid()
+
+    def placed(z: Midpoint) -> Midpoint | None:
+        return z.mid() if z.is_finite() and z.mid() in region else None
+
+    # A difference over so small a step needs twice the digits.
     with working_precision(2 * Delta.bits):
-        return polish(Delta, starts, tolerance.mid(), region.__contains__, steps)
+        starts = [numbers().complex(start) for start in starts]
+        zeros, has_settled = aberth(starts, newton_step, placed, tolerance, steps)
+    return list(zeros) if has_settled else None
 
 
-def _conditioned(Delta: Propagator, root: Root) -> Root:
+def _conditioned(Delta: Chain, root: Root) -> Root:
     """Its error must reach to where Δ stands out of its own, which is far near a multiple zero."""
     while (lack := -1 - Delta.spare_digits((root.value + root.error).mid())) > 0:
         root = replace(root, error=(root.error * power_of_ten(0.3 + min(lack, 10) / 4)).mid())
@@ -68,12 +88,12 @@ def _conditioned(Delta: Propagator, root: Root) -> Root:
     return root
 
 
-def _square(disc: Disc, stretch: float = 1.0) -> Box:
+def _square(disc: SpectralDisc, stretch: float = 1.0) -> Box:
     corner = number(1.02 + 1.01j) * disc.radius * stretch
     return Box((disc.centre - corner).mid(), (disc.centre + corner).mid())
 
 
-def _located(Delta: Propagator, disc: Disc, unit: float) -> Iterator[Number]:
+def _located(Delta: Chain, disc: SpectralDisc, unit: float) -> Iterator[Midpoint]:
     """The zeros in the disc: boxes are halved until the few in each can be polished."""
     try:
         pending = [(_square(disc), _square(disc).zeros(Delta))]
@@ -86,7 +106,7 @@ def _located(Delta: Propagator, disc: Disc, unit: float) -> Iterator[Number]:
             continue
         is_tiny = around.radius < unit * 1e-6
         if count <= 2 or (is_tiny or (count <= _MOST_AT_ONCE and around.radius < unit / 8)):
-            offsets = [cmath.rect(0.2, 1 + 6.283 * k / count) for k in range(count)]
+            offsets = [cmath.rect(0.2, 1 + math.tau * k / count) for k in range(count)]
             starts = [(around.centre + around.radius * number(offset)).mid() for offset in offsets]
             steps = 30 if count == 1 else 30 + int(4 * Delta.digits)
             if zeros := _polished(Delta, starts, box, unit, steps):
@@ -110,9 +130,8 @@ def _merged(roots: list[Root]) -> list[Root]:
     for cluster in clusters:
         mean = (sum((root.value for root in cluster), real(0)) / len(cluster)).mid()
         error = max((abs(root.value - mean) + root.error).mid() for root in cluster)
-        merged += [replace(cluster[0], value=mean, error=error, multiplicity=len(cluster))] * len(
-            cluster
-        )
+        multiple = replace(cluster[0], value=mean, error=error, multiplicity=len(cluster))
+        merged += [multiple] * len(cluster)
     return merged
 
 
@@ -132,14 +151,16 @@ class ComplexSearch:
             radius *= 1.3
         return radius
 
-    def _enclosing_disc(self, digits: float) -> Disc:
+    def _enclosing_disc(self, digits: float) -> SpectralDisc:
         """A disc that holds the eigenvalues wanted, and not many more."""
         wanted, centre = self._selection.count, number(self._centre)
         too_small, radius = 0.0, self._first_radius()
         for _ in range(12):
-            Delta = Propagator(self._sketch, Disc(centre, real(1.02 * radius)), Recipe(digits))
+            Delta = Propagator(
+                self._sketch, SpectralDisc(centre, real(1.02 * radius)), Recipe(digits)
+            )
             with working_precision(Delta.bits):
-                disc, count = _counted(Delta, Disc(centre, real(radius)))
+                disc, count = _counted(Delta, SpectralDisc(centre, real(radius)))
                 if count >= wanted:
                     break
             too_small, radius = radius, radius * (4 if self._sketch.equation.is_scalar else 2)
@@ -154,23 +175,27 @@ class ComplexSearch:
             for _ in range(8):
                 if count <= 1.1 * wanted + 2:
                     break
-                trial, inside = _counted(Delta, Disc(centre, ((too_small + disc.radius) / 2).mid()))
+                trial, inside = _counted(
+                    Delta, SpectralDisc(centre, ((too_small + disc.radius) / 2).mid())
+                )
                 if inside >= wanted:
                     disc, count = trial, inside
                 else:
                     too_small = float(trial.radius)
         # The centre is rounded, so leave room for a tie that it would break.
-        return Disc(centre, (disc.radius * 1.001).mid())
+        return SpectralDisc(centre, (disc.radius * 1.001).mid())
 
-    def _zeros(self, disc: Disc, known: list[Root], digits: float, variant: int) -> list[Root]:
+    def _zeros(
+        self, disc: SpectralDisc, known: list[Root], digits: float, variant: int
+    ) -> list[Root]:
         """All zeros in the disc on one discretisation, in the order of those known."""
         reach = 1.05 if known else 1.48
         Delta = Propagator(
-            self._sketch, Disc(disc.centre, disc.radius * reach), Recipe(digits, variant)
+            self._sketch, SpectralDisc(disc.centre, disc.radius * reach), Recipe(digits, variant)
         )
         with working_precision(Delta.bits):
             disc, count = _counted(Delta, disc)
-            zeros: list[Number] | None = []
+            zeros: list[Midpoint] | None = []
             if known:
                 # Apart, in case the last run made some of them equal.
                 nudges = (number(cmath.rect(1, k)) * root.error for k, root in enumerate(known))
@@ -188,32 +213,38 @@ class ComplexSearch:
 
     def roots(self, digits: int) -> list[Root]:
         """The eigenvalues wanted, with multiplicity."""
-        working: float = max(digits + GUARD_DIGITS, _COUNTING_DIGITS)
-        counting: float = _COUNTING_DIGITS
+        counting, variants = _COUNTING_DIGITS, itertools.count(step=2)
         known: list[Root] = []
-        disc = worst = None
-        for variant in range(0, 2 * accuracy.MOST_ROUNDS, 2):
+        disc: SpectralDisc | None = None
+        worst: Root | None = None
+
+        def attempt(working: int) -> tuple[list[Root], float]:
+            nonlocal counting, known, disc, worst
+            variant = next(variants)
             try:
                 disc = disc or self._enclosing_disc(counting)
                 coarse = self._zeros(disc, known, working, variant)
                 known = self._zeros(disc, coarse, working + GUARD_DIGITS, variant + 1)
             except ZeroOnContour:
                 # The counts and the roots disagree: the problem is sensitive, so start anew.
-                disc, known, counting, working = None, [], 2 * counting, working + counting
-                continue
+                disc, known, counting = None, [], 2 * counting
+                return [], counting / 2
             with working_precision(working_bits(working)):
                 roots = _merged(list(map(accuracy.confirmed, coarse, known)))
                 chosen = nearest(roots, self._selection)
                 worst = max(chosen, key=lambda root: accuracy.missing_digits(root, digits))
                 missing = accuracy.missing_digits(worst, digits)
                 if missing <= 0:
-                    return [accuracy.finished(root) for root in chosen]
+                    return [accuracy.finished(root) for root in chosen], missing
             # A zero of order m moves by the m-th root of an error.
-            working += worst.multiplicity * (missing + 1) + GUARD_DIGITS
-            if working > 8 * digits + 400:
-                break
-        if worst is not None:
-            raise accuracy.not_converged(worst, digits)
-        raise NotReachedError(
-            "The roots found do not match the winding number: ask for fewer, or move near."
-        )
+            return chosen, worst.multiplicity * (missing + 1)
+
+        def refusal(_: object) -> NotReachedError:
+            if worst is not None:
+                return accuracy.not_converged(self._sketch, worst, digits)
+            return NotReachedError(
+                "The roots found do not match the winding number: ask for fewer, or move near."
+            )
+
+        first = max(digits + GUARD_DIGITS, _COUNTING_DIGITS)
+        return settle(attempt, digits, refusal, first=first, most=8 * digits + 400)

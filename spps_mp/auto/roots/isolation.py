@@ -6,20 +6,21 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ...numerics.bracket import Sample, bracketed_root
-from ...numerics.numbers import Number, real
+from ...numerics.numbers import real
 from ...support import progress
+from ...support.number_types import Midpoint
 from ...support.precision import working_precision
-from ..propagation.propagator import Propagator
+from ..propagation.chain import Chain
 from .accuracy import Root, nominal
 
 # Tuned: the roots between two counts, unless or if they are predicted, and the order of that.
 _FEW_ROOTS, _PREDICTED_ROOTS, _MOST_DIFFERENCES = 28, 300, 16
 
 
-class Mark(NamedTuple):
+class CountedPoint(NamedTuple):
     """A value of λ, and the count there."""
 
-    lam: Number
+    lam: Midpoint
     below: int
 
 
@@ -27,21 +28,21 @@ class _Trend:
     """The backward differences of a run of roots, which predict the next."""
 
     def __init__(self) -> None:
-        self._index, self._differences = 0, list[Number]()
+        self._index, self._differences = 0, list[Midpoint]()
 
-    def add(self, index: int, value: Number) -> None:
+    def add(self, index: int, value: Midpoint) -> None:
         differences = [value]
         for older in self._differences[:_MOST_DIFFERENCES] if index == self._index + 1 else ():
             differences.append((differences[-1] - older).mid())
         self._index, self._differences = index, differences
 
-    def predict(self, index: int) -> tuple[Number, Number] | None:
+    def predict(self, index: int) -> tuple[Midpoint, Midpoint] | None:
         """A value and a guess at its error, from the series cut at its least terms."""
         sizes = [abs(difference) for difference in self._differences]
         if index != self._index + 1 or len(sizes) < 5:
             return None
         doubt, order = min((max(sizes[k], sizes[k + 1]), k) for k in range(2, len(sizes) - 1))
-        value: Number = sum(self._differences[: order + 1])
+        value = sum(self._differences[: order + 1], real(0))
         return value.mid(), 4 * doubt
 
 
@@ -50,7 +51,7 @@ class Isolation:
 
     def __init__(
         self,
-        Delta: Propagator,
+        Delta: Chain,
         wanted: Sequence[int],
         hints: Mapping[int, Root],
         unit: float,
@@ -59,7 +60,7 @@ class Isolation:
         self._Delta, self._wanted, self._hints, self._unit = Delta, wanted, hints, unit
         self._digits, self._trend = digits, _Trend()
 
-    def roots(self, low: Mark, high: Mark) -> dict[int, Root]:
+    def roots(self, low: CountedPoint, high: CountedPoint) -> dict[int, Root]:
         """The wanted eigenvalues between two marks, by index."""
         found: dict[int, Root] = {}
         with working_precision(self._Delta.bits):
@@ -71,7 +72,7 @@ class Isolation:
                 if values is None:
                     # Off centre, because the centre of a narrow disc is an eigenvalue.
                     lam = (low.lam + (high.lam - low.lam) * 0.46875).mid()
-                    middle = Mark(lam, self._Delta.count(lam))
+                    middle = CountedPoint(lam, self._Delta.count(lam))
                     if not low.below <= middle.below <= high.below:
                         middle = self._recounted(low, lam, high)
                     pending += [(middle, high), (low, middle)]
@@ -80,17 +81,19 @@ class Isolation:
                 progress.report("Finding the roots", len(found), len(self._wanted))
         return found
 
-    def _recounted(self, low: Mark, lam: Number, high: Mark) -> Mark:
+    def _recounted(self, low: CountedPoint, lam: Midpoint, high: CountedPoint) -> CountedPoint:
         """Counts can fall only within a cluster that these digits do not resolve."""
         if high.lam - low.lam > 1e6 * self._tolerance(low.lam, high.lam):
             raise CountsDisagree
-        return Mark(lam, min(max(self._Delta.count(lam), low.below), high.below))
+        return CountedPoint(lam, min(max(self._Delta.count(lam), low.below), high.below))
 
-    def _tolerance(self, low: Number, high: Number) -> Number:
+    def _tolerance(self, low: Midpoint, high: Midpoint) -> Midpoint:
         nearest_zero = real(0) if low < 0 < high else min(abs(low), abs(high))
         return nominal(nearest_zero, self._unit, self._digits + 1).error
 
-    def _directly(self, low: Mark, high: Mark, wanted: Sequence[int]) -> dict[int, Number] | None:
+    def _directly(
+        self, low: CountedPoint, high: CountedPoint, wanted: Sequence[int]
+    ) -> dict[int, Midpoint] | None:
         expected, width = high.below - low.below, high.lam - low.lam
         if width < self._tolerance(low.lam, high.lam):
             return dict.fromkeys(wanted, (low.lam + width / 2).mid())
@@ -110,7 +113,7 @@ class Isolation:
             return None
         return {k: self._root(k, *brackets[k - low.below - 1], real(0)) for k in wanted}
 
-    def _root(self, index: int, left: Sample, right: Sample, clearance: Number) -> Number:
+    def _root(self, index: int, left: Sample, right: Sample, clearance: Midpoint) -> Midpoint:
         """`clearance` is a length on which Δ is nearly straight."""
         root = bracketed_root(
             self._Delta, left, right, self._tolerance(left[0], right[0]), clearance
@@ -118,7 +121,7 @@ class Isolation:
         self._trend.add(index, root)
         return root
 
-    def _predicted(self, low: Mark, high: Mark) -> dict[int, Number] | None:
+    def _predicted(self, low: CountedPoint, high: CountedPoint) -> dict[int, Midpoint] | None:
         """All the roots in turn, each from a narrow bracket about where it is expected."""
         values, last, passed = {}, low.lam, low.lam
         for index in range(low.below + 1, high.below + 1):

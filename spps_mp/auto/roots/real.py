@@ -3,24 +3,27 @@
 Eigenvalue k is where the Prüfer count goes from k - 1 to k.
 """
 
+import itertools
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 
 from ...errors import NotReachedError
-from ...numerics.numbers import Number, real
+from ...numerics.numbers import real
+from ...numerics.settling import GUARD_DIGITS, settle
+from ...support.number_types import Midpoint
 from ...support.precision import log_size, working_precision
 from ..counting import guesses
 from ..counting.census import SKETCH_ERROR, Census
 from ..ends.continuum import bisect
 from ..ends.extent import find_extent
-from ..propagation.panels import Disc
+from ..propagation.panels import SpectralDisc
 from ..propagation.planning import LN10, Recipe, working_bits
 from ..propagation.propagator import Propagator
 from . import accuracy
-from .accuracy import GUARD_DIGITS, Root
-from .isolation import CountsDisagree, Isolation, Mark
+from .accuracy import Root
+from .isolation import CountedPoint, CountsDisagree, Isolation
 
 # Tuned: beyond this many digits a few eigenvalues are worth locating first with a third as many.
 _LADDER_DIGITS = 60
@@ -29,10 +32,14 @@ _LEAST_DIGITS = 10
 _COUNTED_ERROR = 0.12
 # Tuned: a mesh is built again if a root is this many digits more sensitive than usual.
 _MOST_LOSS = 3
+_MOST_DISCS = 12
 
 
 class RealSearch:
-    def __init__(self, census: Census) -> None:
+    """With `for_functions`, each root keeps its chains, and these give the slope of Δ too."""
+
+    def __init__(self, census: Census, for_functions: bool = False) -> None:
+        self._for_functions = for_functions
         self.census, self.sketch = census, census.sketch
         self.bottom, self.top = census.bottom, census.top
         self.rough_count, self.locate = census.guess, cache(self._locate)
@@ -98,12 +105,12 @@ class RealSearch:
                     f"The eigenvalue lies below {self.bottom:.0e}, out of reach: rescale x."
                 )
             raise NotReachedError(
-                "There are not that many eigenvalues: the weight vanishes on too much of the "
-                "interval, or a continuum begins. Ask for fewer."
+                f"No eigenvalue with this index was found between {self.bottom:.6g} and "
+                f"{self.top:.6g}: ask for fewer."
             )
         return root
 
-    def _span(self, first: Root, last: Root) -> tuple[Number, Number]:
+    def _span(self, first: Root, last: Root) -> tuple[Midpoint, Midpoint]:
         """From below the first root to above the last, but not far towards a continuum."""
         first, last = sorted((first, last), key=lambda root: root.value)
         low = max((first.value - first.error).mid(), ((3 * first.value + self.bottom) / 4).mid())
@@ -111,8 +118,8 @@ class RealSearch:
         return low, high
 
     @staticmethod
-    def _disc(low: Number, high: Number) -> Disc:
-        return Disc((low + high) / 2, (high - low) / 2)
+    def _disc(low: Midpoint, high: Midpoint) -> SpectralDisc:
+        return SpectralDisc((low + high) / 2, (high - low) / 2)
 
     def _cost(self, first: Root, last: Root, digits: float) -> float:
         """A tuned model: the phase sets the panels, and the width of the disc the terms."""
@@ -150,25 +157,32 @@ class RealSearch:
         first, last = (known.get(k) or self._guess(k) for k in (band[0], band[-1]))
         unit = min(first.unit, last.unit)
         low, high = self._span(first, last)
-        for attempt in range(1, 13):
+        for attempt in range(1, _MOST_DISCS + 1):
             loss = max(self._loss.get(k, 0.0) for k in band)
-            Delta = Propagator(
-                self.sketch, self._disc(low, high), Recipe(digits + loss, variant, roots=len(band))
+            recipe = Recipe(
+                digits + loss, variant, roots=len(band), needs_slope=self._for_functions
             )
+            Delta = Propagator(self.sketch, self._disc(low, high), recipe)
             # A barely bound state moves by far more than the tolerance of the mesh.
-            error = log_size(min(high - low, real(unit))) / LN10 - max(
-                map(Delta.spare_digits, (low, high))
-            )
+            spare = max(map(Delta.spare_digits, (low, high)))
+            error = log_size(min(high - low, real(unit))) / LN10 - spare
             lack = error - log_size(accuracy.nominal(last.value, last.unit, digits).error) / LN10
             if lack > _MOST_LOSS and not known:
                 self._loss |= dict.fromkeys(band, loss + min(lack, digits))
                 continue
-            first_mark, last_mark = Mark(low, Delta.count(low)), Mark(high, Delta.count(high))
+            first_mark, last_mark = (
+                CountedPoint(low, Delta.count(low)),
+                CountedPoint(high, Delta.count(high)),
+            )
             if first_mark.below < band[0] and last_mark.below >= band[-1]:
                 try:
-                    return Isolation(Delta, band, known, unit, digits).roots(first_mark, last_mark)
+                    roots = Isolation(Delta, band, known, unit, digits).roots(first_mark, last_mark)
                 except CountsDisagree:
                     digits += GUARD_DIGITS * attempt
+                else:
+                    if self._for_functions:
+                        return {k: replace(root, chains=(Delta,)) for k, root in roots.items()}
+                    return roots
             # A miss from a narrow disc may be by many orders of magnitude.
             more = max((high - low) * 2**attempt, ((high - low) * unit).sqrt()).mid()
             if first_mark.below >= band[0]:
@@ -176,8 +190,8 @@ class RealSearch:
             if last_mark.below < band[-1]:
                 high = min((high + more).mid(), (self.top - (self.top - high) / 16).mid())
         raise NotReachedError(
-            f"The eigenvalue expected near {float(first.value):.6g} cannot be bracketed: it may "
-            "lie too near a continuum, or a coefficient varies too fast."
+            f"The eigenvalue expected near {float(first.value):.6g} cannot be bracketed: the "
+            f"counts on {_MOST_DISCS} ever wider ranges of λ do not show it."
         )
 
     def _pass(
@@ -202,22 +216,26 @@ class RealSearch:
         """The eigenvalues with these increasing indices."""
         if not indices:
             return {}
-        working: float = max(digits + GUARD_DIGITS, _LEAST_DIGITS)
-        coarse = self._first_pass(indices, working)
         done: dict[int, Root] = {}
-        for variant in range(1, 2 * accuracy.MOST_ROUNDS, 2):
-            if not coarse:
-                return done
-            fine = self._pass(sorted(coarse), coarse, working + GUARD_DIGITS, variant)
+        pending: dict[int, Root] = {}
+        variants = itertools.count(step=2)
+
+        def attempt(working: int) -> tuple[dict[int, Root], float]:
+            nonlocal pending
+            variant = next(variants)
+            if pending:
+                coarse = self._pass(list(pending), pending, working, variant)
+            else:
+                coarse = self._first_pass(indices, working)
+            fine = self._pass(sorted(coarse), coarse, working + GUARD_DIGITS, variant + 1)
             with working_precision(working_bits(working)):
-                roots = {k: accuracy.confirmed(coarse[k], fine[k]) for k in coarse}
+                roots = {k: accuracy.confirmed(coarse[k], fine[k]) for k in sorted(coarse)}
                 missing = {k: accuracy.missing_digits(root, digits) for k, root in roots.items()}
-                done |= {k: accuracy.finished(roots[k]) for k in roots if missing[k] <= 0}
-            lacking = {k: roots[k] for k in sorted(roots) if missing[k] > 0}
-            working += max(missing.values()) + GUARD_DIGITS
-            if working > 4 * digits + 400:
-                break
-            coarse = self._pass(list(lacking), lacking, working, variant + 1) if lacking else {}
-        if not lacking:
-            return done
-        raise accuracy.not_converged(next(iter(lacking.values())), digits)
+                done.update({k: accuracy.finished(roots[k]) for k in roots if missing[k] <= 0})
+            pending = {k: root for k, root in roots.items() if k not in done}
+            return done, max(missing.values())
+
+        def refusal(_: object) -> NotReachedError:
+            return accuracy.not_converged(self.sketch, next(iter(pending.values())), digits)
+
+        return settle(attempt, digits, refusal, first=max(digits + GUARD_DIGITS, _LEAST_DIGITS))

@@ -20,9 +20,10 @@ from typing import Any
 import numpy as np
 from flint import ctx
 
-from ...numerics.backend import Vector, vector
+from ...numerics.arithmetic import Arithmetic, Polynomial, Vector, vector
 from ...numerics.matrices import Matrix
-from ...numerics.numbers import Number, Numbers, Polynomial, numbers, real
+from ...numerics.numbers import numbers, real
+from ...support.number_types import Midpoint
 from ...support.precision import log_size, working_precision
 from .panel_quadrature import Quadrature
 
@@ -30,19 +31,19 @@ LOST_DIGITS_PER_TERM = 1.1
 """The coefficients of P₂ₙ grow by 0.77 digits a term, and rounding in the formal powers by 0.3."""
 
 
-def _legendre(n: int, k: int) -> Number:
+def _legendre(n: int, k: int) -> Midpoint:
     """The part in Aₙ of the coefficient of ζ^2k in ∫K cos ζt, which is a moment over ±(2k)!."""
     size = comb(2 * n, n - k) * comb(2 * n + 2 * k, 2 * n) * factorial(2 * k) if k <= n else 0
     return +real(((-1) ** n * (4 * n + 1) * size, -2 * n))
 
 
-def _derivative(j: int, n: int) -> Number:
+def _derivative(j: int, n: int) -> Midpoint:
     """The j-th derivative of P₂ₙ at 1, with the sign that integration by parts gives it."""
     return +real(((-1) ** (j // 2) * (math.perm(2 * n + j, 2 * j) // factorial(j)), -j))
 
 
 @lru_cache(maxsize=16)
-def _transforms(terms: int, bits: int, arithmetic: Numbers) -> tuple[Vector, Any, Any]:
+def _transforms(terms: int, bits: int, arithmetic: Arithmetic) -> tuple[Vector, Any, Any]:
     """The Taylor coefficients of cos ζ in ζ², and those two matrices."""
     return (
         vector([real((-1) ** k) / factorial(2 * k) for k in range(terms + 1)]),
@@ -103,7 +104,7 @@ class UniformMatrix:
         kept = 1 + np.flatnonzero(terms > self._log_tolerance - 5).max(initial=0)
         return [self._numbers.polynomial(row[:kept]) for row in self._series], terms.max() > 10
 
-    def __call__(self, z: Number) -> Matrix:
+    def __call__(self, z: Midpoint) -> Matrix:
         size = float(abs(z))
         if size < self._small:
             return tuple([entry(z) for entry in self._taylor])
@@ -113,7 +114,7 @@ class UniformMatrix:
         with working_precision(max(self._bits, ctx.prec)):
             return self._sum(series, z)
 
-    def _sum(self, series: list[Polynomial], z: Number) -> Matrix:
+    def _sum(self, series: list[Polynomial], z: Midpoint) -> Matrix:
         if self._parts == 2:
             sin, cos = z.sin_cos()
             cos, sin = cos * z, sin * z * z

@@ -9,7 +9,7 @@ import math
 import numpy as np
 from flint import ctx
 
-from ...numerics.backend import Vector
+from ...numerics.arithmetic import Vector
 from ...numerics.matrices import IDENTITY, Matrix, Traceless
 from ...numerics.numbers import numbers, real
 from ...support.precision import working_precision
@@ -43,7 +43,8 @@ class Volterra:
     def _correction(self, defect: Vector, shift: int) -> Vector:
         """The power of two 2^shift keeps the defect within the range of floats."""
         scale = self._number(real((1, shift)))
-        rough, (rows, n) = (defect / scale).astype(self._float), defect.shape
+        rows, n = defect.shape
+        rough: Vector = (defect / scale).astype(self._float)
         solved = np.hstack([rough[: rows // 2], rough[rows // 2 :]]) @ self._inverse.T
         return np.asarray(np.vstack([solved[:, :n], solved[:, n:]]).astype(object) * scale)
 
