@@ -11,7 +11,7 @@ from typing import Any
 from ..errors import InputError
 from ..support.encoding import decode, read_bytes
 from .binary import binary_content
-from .lines import Line, clean_lines, listed, plain_text
+from .lines import TextLine, clean_lines, listed, plain_text
 from .splitting import SplitLine, split_lines
 from .structured import json_content, structured_tables
 from .table import FoundTable, stacked, upright
@@ -27,7 +27,7 @@ _CONTEXT = 200
 @dataclass(frozen=True)
 class Document:
     tables: list[FoundTable]
-    lines: Sequence[Line] = ()
+    lines: Sequence[TextLine] = ()
     """Of a text, the lines that say anything."""
     first: int = 1
     """The line at which reading was to begin."""

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from .lines import FRACTIONAL, Line
+from .lines import FRACTIONAL, TextLine
 from .numbers import Numeral, parse_number
 from .splitting import SPACES, SplitLine, split
 from .table import Cell, FoundColumn, counts
@@ -24,7 +24,7 @@ class _Candidate(NamedTuple):
 
 
 def find_header(
-    above: Sequence[Line], rows: Sequence[SplitLine], columns: Sequence[FoundColumn]
+    above: Sequence[TextLine], rows: Sequence[SplitLine], columns: Sequence[FoundColumn]
 ) -> tuple[list[str], list[int]]:
     """The titles, with the units below them, and the lines that they stand on."""
     above, separator = above[-_LINES_SEARCHED:], rows[0].separator
@@ -43,7 +43,7 @@ def find_header(
     return titles, [best.number, *(line.number for line in units)]
 
 
-def _unmarked(above: Sequence[Line], row: SplitLine) -> list[Line]:
+def _unmarked(above: Sequence[TextLine], row: SplitLine) -> list[TextLine]:
     """Without a mark that begins two lines of titles. If the rows have it too, it is a title."""
     marks = [line.text.split()[:1] for line in above[-2:]]
     if len(marks) < 2 or marks[0] != marks[1] or not marks[0]:
@@ -57,7 +57,7 @@ def _unmarked(above: Sequence[Line], row: SplitLine) -> list[Line]:
 
 
 def _spanning(
-    above: Sequence[Line], columns: Sequence[FoundColumn]
+    above: Sequence[TextLine], columns: Sequence[FoundColumn]
 ) -> tuple[list[str], list[int]] | None:
     """One title over columns in several units, which stand in the line below it."""
     filled = [each for each in columns if any(each.cells)]
@@ -68,9 +68,8 @@ def _spanning(
     words, below = _BARE_WORD.findall(upper.text), _BARE_WORD.findall(lower.text)
     names, units = below[: -len(measured)], below[-len(measured) :]
     has_own_titles = len(re.findall(r"[^\s,;|]+(?: [^\s,;|]+)*", upper.text)) == len(filled)
-    if len(set(filter(is_unit, units))) < len(measured) or (
-        has_own_titles and "--" not in upper.text
-    ):
+    is_each_titled = has_own_titles and "--" not in upper.text
+    if is_each_titled or len(set(filter(is_unit, units))) < len(measured):
         return None
     left = filled.index(measured[0])
     if not names and len(words) > left and all(role_of(word) in NAMES for word in words[:left]):
@@ -84,11 +83,11 @@ def _spanning(
     return [titles.get(each, "") for each in columns], [upper.number, lower.number]
 
 
-def _unit_cells(line: Line, separator: str) -> list[str]:
+def _unit_cells(line: TextLine, separator: str) -> list[str]:
     return split(re.sub(r"\bin ", "", line.text), separator)
 
 
-def _is_units(line: Line, separator: str) -> bool:
+def _is_units(line: TextLine, separator: str) -> bool:
     cells = [cell for cell in _unit_cells(line, separator) if cell.strip("-")]
     return bool(cells) and all(
         cell[0] + cell[-1] in ("()", "[]") or is_unit(cell) for cell in cells
@@ -107,7 +106,7 @@ def _with_units(titles: Sequence[str], units: Sequence[str]) -> list[str]:
 
 
 def _candidate(
-    line: Line, rows: Sequence[SplitLine], columns: Sequence[FoundColumn]
+    line: TextLine, rows: Sequence[SplitLine], columns: Sequence[FoundColumn]
 ) -> _Candidate | None:
     if "=" in line.text or FRACTIONAL.search(line.text) or len(line.text) > 10**4:
         return None
@@ -141,7 +140,7 @@ def _is_title(text: str, columns: Sequence[FoundColumn]) -> bool:
 
 
 def _ways(
-    line: Line, rows: Sequence[SplitLine], columns: Sequence[FoundColumn]
+    line: TextLine, rows: Sequence[SplitLine], columns: Sequence[FoundColumn]
 ) -> Iterator[list[str]]:
     """The ways to give the words of a line to the columns, the surest first."""
     separator, most = rows[0].separator, len(columns)
@@ -166,7 +165,7 @@ def _ways(
         yield ["", *words]  # pandas and R print no title above the row numbers.
 
 
-def _by_position(line: Line, row: SplitLine) -> list[str]:
+def _by_position(line: TextLine, row: SplitLine) -> list[str]:
     """Each word belongs to the column that it stands over, or nearest to."""
     spans = [found.span() for found in re.finditer(r"(?:\( +|[^\s|])+", row.line.text.expandtabs())]
     if len(spans) != len(row.cells):

@@ -14,7 +14,7 @@ from .titles import VALUES, role_of, subject_of
 from .units import is_unit
 
 
-class Line(NamedTuple):
+class TextLine(NamedTuple):
     number: int
     text: str
     is_comment: bool = False
@@ -89,7 +89,7 @@ def plain_text(text: str) -> str:
     return unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY)
 
 
-def clean_lines(text: str, first: int) -> list[Line]:
+def clean_lines(text: str, first: int) -> list[TextLine]:
     """The lines that say anything. The text begins at line `first` of its file."""
     text = _DIGIT_GROUPS.sub(lambda found: found[0].replace(" ", ""), plain_text(text))
     text = re.sub(" {60,}", " " * 60, text)
@@ -98,7 +98,7 @@ def clean_lines(text: str, first: int) -> list[Line]:
     for pattern, replacement in _REWRITES:
         text = pattern.sub(replacement, text)
     lines, factor = [], Fraction(1)
-    for line in _unbroken(Line(*each) for each in enumerate(text.split("\n"), first)):
+    for line in _unbroken(TextLine(*each) for each in enumerate(text.split("\n"), first)):
         bare = line.text.strip()
         if found := _FACTOR.fullmatch(bare):
             factor = Fraction(10) ** int(found[1])
@@ -115,7 +115,7 @@ def clean_lines(text: str, first: int) -> list[Line]:
     return _without_brackets(lines)
 
 
-def _unbroken(lines: Iterable[Line]) -> Iterator[Line]:
+def _unbroken(lines: Iterable[TextLine]) -> Iterator[TextLine]:
     """Mathematica breaks a long number with a backslash."""
     held = None
     for line in lines:
@@ -133,7 +133,7 @@ def _if_it_names(comment: re.Match[str]) -> str:
     return text if is_label(text) or is_unit(text) else ""
 
 
-def _named_list(line: Line) -> list[Line]:
+def _named_list(line: TextLine) -> list[TextLine]:
     """ "Eigenvalues: 1.5 2.5" is a title and a row. R's [1] is no title."""
     found = len(line.text) < 10**6 and _NAMED_LIST.fullmatch(line.text)
     if not found:
@@ -150,13 +150,13 @@ def _names_values(title: str) -> bool:
     return subject_of(title) == "eigenvalues" or role_of(title) in VALUES
 
 
-def _without_brackets(lines: list[Line]) -> list[Line]:
+def _without_brackets(lines: list[TextLine]) -> list[TextLine]:
     """A printed list or matrix becomes one line for each innermost list, below its name."""
     body = [line for line in lines if not line.is_comment]
     text = "\n".join(line.text for line in body)
     if re.search(r"\[\s*\(\d+,", text):
         text = text.replace("(", "[").replace(")", "]")
-    lists: dict[int, list[Line]] = {}
+    lists: dict[int, list[TextLine]] = {}
     row = seen = 0
     for group in _GROUP.finditer(text):
         if not _LISTED.fullmatch(group[1]) or not re.search(r"\.|\d[\s,]+\d", group[1]):

@@ -10,7 +10,7 @@ from string import ascii_letters
 
 from ..errors import InputError
 from .labels import is_label
-from .lines import Line
+from .lines import TextLine
 from .numbers import Numeral, parse_number, scaled
 from .table import Cell
 from .units import is_unit
@@ -32,7 +32,7 @@ _WITH_UNIT = re.compile(r"(.*?[\d.]) *([^\d.\s].{0,20})")
 class SplitLine:
     """A line as cells."""
 
-    line: Line
+    line: TextLine
     cells: list[Cell]
     separator: str
 
@@ -50,7 +50,7 @@ def kind_of(cell: Cell) -> str:
     return "n" if isinstance(cell, Numeral) else "l" if is_label(cell) else "t" if cell else "e"
 
 
-def split_lines(lines: Sequence[Line], decimal: str | None) -> list[SplitLine]:
+def split_lines(lines: Sequence[TextLine], decimal: str | None) -> list[SplitLine]:
     """By the separator of the file; where that shows no number in a line, by any that does."""
     usual, mark = _layout([line.text for line in lines if not line.is_comment], decimal)
     rows = []
@@ -63,7 +63,7 @@ def split_lines(lines: Sequence[Line], decimal: str | None) -> list[SplitLine]:
     return rows
 
 
-def _row(line: Line, separator: str, mark: str) -> SplitLine:
+def _row(line: TextLine, separator: str, mark: str) -> SplitLine:
     texts = split(line.text, separator)
     # The title 2J, and the labels 3d5 and 7i, would pass for numbers.
     is_led = len(texts) > 1 and re.fullmatch(r"(?:[7-9]|\d\d)i", texts[0])

@@ -10,7 +10,7 @@ from typing import Any
 
 from ..errors import InputError
 from .labels import is_label
-from .lines import Line
+from .lines import TextLine
 from .numbers import Numeral, from_python, joined, parse_number
 from .table import Cell, FoundTable
 from .titles import role_of
@@ -109,7 +109,7 @@ def _by_name(content: dict[str, Any], path: str, most: int) -> Iterator[FoundTab
     flat: dict[int, dict[str, list[Any]]] = {}
     tables: list[FoundTable] = []
     for key in (key for key in content if key not in scalars):
-        name, heading = f"{path}.{key}" if path else key, [Line(0, f"{key} =")]
+        name, heading = f"{path}.{key}" if path else key, [TextLine(0, f"{key} =")]
         try:
             entry = _opened(content[key])
             if isinstance(entry, dict) and not _is_keyed(entry):
@@ -128,9 +128,11 @@ def _by_name(content: dict[str, Any], path: str, most: int) -> Iterator[FoundTab
         row = FoundTable([list(scalars.values())], ["entry 1"], list(scalars), form="sentences")
         own.append(row)
     settings = [
-        Line(0, f"{k} = {c.text}") for k in _SETTINGS if isinstance(c := scalars.get(k), Numeral)
+        TextLine(0, f"{k} = {c.text}")
+        for k in _SETTINGS
+        if isinstance(c := scalars.get(k), Numeral)
     ]
-    title = [Line(0, f"{path.rpartition('.')[2]} =")] if path else []
+    title = [TextLine(0, f"{path.rpartition('.')[2]} =")] if path else []
     for table in [*(replace(each, name=path, heading=title) for each in own), *tables]:
         yield _with_unit(replace(table, heading=[*settings, *table.heading]), content)
 

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Literal
 
 from .labels import is_label
-from .lines import Line
+from .lines import TextLine
 from .numbers import Numeral, parse_number
 from .titles import NAMES, STATED, VALUES, is_vague, role_of, subject_of, words_of
 from .units import ENERGY, is_unit, unit_in
@@ -83,7 +83,7 @@ class FoundTable:
     titles: list[str]
     lines: Sequence[int] = ()
     """The lines of a text that it takes up, with those of its titles."""
-    heading: Sequence[Line] = ()
+    heading: Sequence[TextLine] = ()
     """The other lines between it and the table before."""
     form: Literal["rows", "sentences", "remarks"] = "rows"
     """Rows begin with a number or a label. Sentences name their numbers, as "n = 1, E = 0.5"
@@ -126,7 +126,7 @@ class FoundTable:
         return [self.is_naming(each) for each in self.columns if each.numbers or each.has_labels]
 
     @cached_property
-    def above(self) -> list[Line]:
+    def above(self) -> list[TextLine]:
         """The last lines of the heading, but for warnings and the like."""
         return [line for line in self.heading[-TITLE_LINES:] if not _ASIDE.match(line.text)]
 

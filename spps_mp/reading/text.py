@@ -11,7 +11,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from .header import find_header, inline_titles
-from .lines import FRACTIONAL, Line
+from .lines import FRACTIONAL, TextLine
 from .numbers import Numeral
 from .splitting import SPACES, SplitLine, kind_of, split
 from .table import Cell, FoundColumn, FoundTable, block_width, counts, shown, upright
@@ -56,9 +56,8 @@ def _runs(rows: Sequence[SplitLine], forms: Sequence[Hashable]) -> list[tuple[in
 def _form(rows: Sequence[SplitLine], i: int) -> Hashable:
     """What the lines of one table share. None for a line without numbers."""
     row = rows[i]
-    if _is_lone_label(row) and not any(
-        each.shape[:1] == "l" and each.numbers for each in rows[i + 1 : i + 2]
-    ):
+    is_above_row = any(each.shape[:1] == "l" and each.numbers for each in rows[i + 1 : i + 2])
+    if _is_lone_label(row) and not is_above_row:
         return None
     if _is_data(row, [*rows[max(0, i - 1) : i], *rows[i + 1 : i + 2]]):
         return "rows"
@@ -103,7 +102,7 @@ def _follows(own: Cell, row: SplitLine, other: SplitLine) -> bool:
 
 
 def _table(
-    rows: Sequence[SplitLine], above: Sequence[Line], form: Hashable, is_list: bool
+    rows: Sequence[SplitLine], above: Sequence[TextLine], form: Hashable, is_list: bool
 ) -> FoundTable:
     width = max(len(row.cells) for row in rows)
     cells = [row.cells + [""] * (width - len(row.cells)) for row in rows]
@@ -148,11 +147,9 @@ def _is_wrapped_list(rows: Sequence[SplitLine], titles: Sequence[str]) -> bool:
         return False
     numbers = [number for row in rows for number in row.numbers]
     units = [number.unit for number in numbers] + [unit_in(title, ENERGY) for title in titles]
-    if len(set(units) - {""}) > 1 and len({len(row.numbers) for row in rows}) == 1 < len(
-        rows[0].numbers
-    ):
-        return False  # One energy in several units.
     lengths = [len(row.numbers) for row in rows]
+    if len(set(units) - {""}) > 1 and min(lengths) == max(lengths) > 1:
+        return False  # One energy in several units.
     words = [c for row in rows for c in row.cells if isinstance(c, str) and c and not is_unit(c)]
     if len(rows) == 1 and len(numbers) > 1 and re.fullmatch("t*n+", rows[0].shape) and words:
         return not any(number.is_count for number in numbers)
@@ -171,7 +168,7 @@ def _is_wrapped_list(rows: Sequence[SplitLine], titles: Sequence[str]) -> bool:
     return (lengths[0] > 2 or is_measured) and len({a < b for a, b in pairwise(values)}) == 1
 
 
-def _unlike(line: Line) -> str:
+def _unlike(line: TextLine) -> str:
     return (
         f"Line {line.number}, {shown(line.text.strip())}, is unlike the other rows: mend it, or "
         "begin it with # if it holds no value."
@@ -196,7 +193,7 @@ def _uneven(table: FoundTable, rows: Sequence[SplitLine], period: int) -> str:
     return ""
 
 
-def _split_decimals(table: FoundTable, above: Sequence[Line], rows: Sequence[SplitLine]) -> str:
+def _split_decimals(table: FoundTable, above: Sequence[TextLine], rows: Sequence[SplitLine]) -> str:
     """Under "n,E", the row 1,7,37 holds 7.37."""
     is_whole = all(each.is_whole for each in table.columns)
     if rows[0].separator != "," or any(table.titles) or not above or not is_whole:

@@ -42,26 +42,42 @@ def claims_of(table: FoundTable) -> Iterator[tuple[FoundColumn, Claim]]:
     # `certify` writes the solver's estimate beside each proved value.
     is_ours = {"status", "difference"} <= set(table.titles)
     columns = [each for each in table.columns if not (is_ours and each.title.startswith("spps"))]
+    claims, least = _candidates(columns, table), claim_of_form(table)
+    if least > Claim.UNTITLED and min(claims.values(), default=least) <= Claim.TITLED:
+        # In "E = -0.5  B = 0.1", the doubt about the table must not make its columns equals.
+        claims = {each: claim for each, claim in claims.items() if claim <= Claim.TITLED}
+    for each in columns:
+        if each in claims:
+            yield each, max(claims[each], least)
+        elif _may_hide_values(each, table):
+            yield each, Claim.OTHER_COLUMN
+
+
+def _candidates(columns: Sequence[FoundColumn], table: FoundTable) -> dict[FoundColumn, Claim]:
+    """The columns that may be meant, by their own titles or else by the heading."""
     titled = [each for each in columns if each.role in VALUES]
     unknown = [each for each in columns if _is_unknown(each, table)]
     measured = [each for each in unknown if each.is_fractional]
-    if measured or any(not _is_short(each) for each in titled):
-        titled = [each for each in titled if not (_is_short(each) and counts(each.cells))]
-    sure = [each for each in titled if each.numbers and not _is_short(each)] or titled
-    claims = {each: _claim_of_title(each.title) for each in sure}
-    if not measured and not sure:
+    if measured or not all(map(_is_short, titled)):
+        titled = [each for each in titled if not _is_counter(each)]
+    titled = [each for each in titled if each.numbers and not _is_short(each)] or titled
+    if not measured and not titled:
         measured = _whole_values(unknown)
-    for each in [each for each in measured if not _may_be_j(each, table)] or measured:
-        claims[each] = Claim.UNTITLED if sure else _claim_of_heading(table)
-    least, best = claim_of_form(table), min(claims.values(), default=Claim.UNTITLED)
-    for each in columns:
-        is_other = each.is_fractional and (each.role == "other" or each in claims)
-        if each in claims and not (least > Claim.UNTITLED and best <= Claim.TITLED < claims[each]):
-            yield each, max(claims[each], least)
-        elif (
-            is_other or each in titled or (each in unknown and (each.title or not _is_short(each)))
-        ):
-            yield each, Claim.OTHER_COLUMN
+    measured = [each for each in measured if not _may_be_j(each, table)] or measured
+    claims = dict.fromkeys(measured, Claim.UNTITLED if titled else _claim_of_heading(table))
+    return claims | {each: _claim_of_title(each.title) for each in titled}
+
+
+def _may_hide_values(column: FoundColumn, table: FoundTable) -> bool:
+    if column.role in VALUES:
+        return not _is_counter(column)
+    if column.role == "other":
+        return column.is_fractional
+    return _is_unknown(column, table) and (bool(column.title) or not _is_short(column))
+
+
+def _is_counter(column: FoundColumn) -> bool:
+    return _is_short(column) and counts(column.cells)
 
 
 def _is_unknown(column: FoundColumn, table: FoundTable) -> bool:

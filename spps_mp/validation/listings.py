@@ -13,7 +13,7 @@ from statistics import median
 
 from ..reading.document import Document
 from ..reading.labels import is_label
-from ..reading.lines import Line
+from ..reading.lines import TextLine
 from ..reading.numbers import parse_number
 from ..reading.table import TITLE_LINES, FoundTable, stacked
 from ..reading.titles import STATED, VALUES, is_plain, role_of, subject_of, words_of
@@ -26,7 +26,7 @@ _STEP = re.compile(
     r"(?: number| no\.)?[ :=#]*(\d{1,9})\b(?!\.\d)"
 )
 
-Stated = dict[str, tuple[str, Line]]
+Stated = dict[str, tuple[str, TextLine]]
 """What a heading gives for all the rows below it, as "J = 5" does, and in which line."""
 
 
@@ -124,12 +124,10 @@ class Listing:
             self._parts = [old for old in left if old.table.rows]
             self._named = {name: old for old in self._parts for name in old.names}
             self.replaces_rows, self.beginning = True, None
-        elif not _is_interrupted(part.table, self._parts[0].table):
-            pass
-        elif part.names or part.goes_on_from(self._parts[-1]):
+        elif _is_interrupted(part.table, self._parts[0].table):
+            if not part.names and not part.goes_on_from(self._parts[-1]):
+                return False
             self.beginning = self.beginning or Listing(*self._parts)
-        else:
-            return False
         self._parts.append(part)
         self._named |= dict.fromkeys(part.names, part)
         return True

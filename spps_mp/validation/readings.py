@@ -107,9 +107,8 @@ def _lists(document: Document, is_after: bool, has_lines: bool) -> list[Reading]
             table = each.table()
             claims = (claim for _, claim in claims_of(table))
             claim = min(claims, default=Claim.OTHER_COLUMN)
-            lists.append(
-                Reading(document, table, (), claim, False, each.replaces_rows, each is not listing)
-            )
+            whole = Reading(document, table, (), claim, replaces_rows=each.replaces_rows)
+            lists.append(replace(whole, is_beginning=each is not listing))
     if not is_after:
         return lists
     below = [each for each in lists if max(each.table.lines) > document.first or each.size > 1]

@@ -38,7 +38,7 @@ class Source:
 
     def start_afresh(self) -> None:
         """No reading of a file may depend on those before it, so they share only what is solved."""
-        self._references = {}
+        self._references.clear()
 
     def reference(
         self, changes: Mapping[str, Any], by_state: bool, digits: int, accuracy: float

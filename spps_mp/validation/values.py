@@ -12,7 +12,7 @@ from ..expressions.values import read_constant
 from ..problems.atom import AtomProblem
 from ..problems.base import Problem
 from ..reading.columns import unit_of
-from ..reading.lines import FRACTIONAL, Line
+from ..reading.lines import FRACTIONAL, TextLine
 from ..reading.numbers import Numeral, joined, parse_number, with_dropped_zeros
 from ..reading.table import Cell, FoundColumn, FoundTable, shown
 from ..reading.titles import NAMES, VALUES, is_plain, role_of, subject_of
@@ -107,7 +107,7 @@ def _unit_beside(column: FoundColumn, others: Sequence[FoundColumn]) -> str:
     return units[-1] if units else ""
 
 
-def _unit_around(table: FoundTable, lines: Sequence[Line]) -> str:
+def _unit_around(table: FoundTable, lines: Sequence[TextLine]) -> str:
     """From a line such as "Energies in cm^-1": the nearest above the table, or else below it."""
     top, bottom = min(table.lines, default=0), max(table.lines, default=0)
     above = [line for line in reversed(lines or table.heading) if line.number <= top]
