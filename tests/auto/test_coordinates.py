@@ -67,6 +67,36 @@ HARD = {
         {"interval": LINE, "p": "exp(-x)", "r": "exp(x)", "q": "-2 - exp(-x)/4"},
         [-4, mp.mpf(-4) / 9],
     ),
+    # A string in y, with a free end at y = 0.
+    "a flat regular end": (
+        {
+            "interval": [0, 1],
+            "p": "x^2/y",
+            "r": "y/x^2",
+            "left": [0, 1],
+            "parameters": {"y": "exp(1 - 1/x)"},
+        },
+        [mp.pi**2 / 4],
+    ),
+    "a thousandth root": (
+        {"interval": [0, 1], "p": "1000*x^0.999", "r": "x^-0.999/1000"},
+        [mp.pi**2],
+    ),
+    # With y = ln(e/x), u = J₀(√λ exp(-y²/2 + 1/2)).
+    "a logarithm in p": (
+        {
+            "interval": [0, 1],
+            "p": "x/y",
+            "r": "y*exp(1 - y^2)/x",
+            "parameters": {"y": "1 - log(x)"},
+        },
+        [mp.besseljzero(0, 1) ** 2],
+    ),
+    # Each well is half of an oscillator.
+    "narrow wells against both ends": (
+        {"interval": [0, 1], "q": "1e16*min(x^2, (1 - x)^2/4)"},
+        [1.5e8, 3e8],
+    ),
     "a root at a third": (
         {
             "interval": ["-10/3", "-7/3"],

@@ -126,7 +126,8 @@ class Sketch:
         anchors = _wells(problem)
         if equation.is_scalar and problem.is_real:
             equation, junctions = straightened(equation, [*problem.breaks, *anchors])
-            anchors = anchors or junctions[:1]
+            if junctions and not anchors and equation.left.at is equation.right.at is None:
+                anchors = [outside_the_wall(equation, junctions[0]) or junctions[0]]
         return cls(problem, anchors, equation)
 
     def _survey(self, anchors: Sequence[Expr]) -> list[tuple[Leg, Features, float]]:

@@ -17,7 +17,7 @@ from ...expressions.enclosures.charts import by_powers
 from ...expressions.enclosures.orders import POWER, Scale, growth
 from ...expressions.enclosures.stretches import edges_of
 from ...expressions.enclosures.tails import Tail
-from ...expressions.evaluation import approximate
+from ...expressions.evaluation import approximate, sign
 from ...expressions.expression import (
     ONE,
     ZERO,
@@ -31,13 +31,15 @@ from ...expressions.expression import (
     rewritten,
     substituted,
 )
-from ...problems.behaviour import decided, local, position, power_of
+from ...problems.behaviour import behaviour, decided, local, position, power_of
 from ...problems.ends import DIRICHLET, end_of, in_logarithm
 from ...problems.system import End, Equation, Traceless
 from ...problems.thresholds import liouville_form
 
 _MOST_CHANGES = 3
 """Tuned: at one end. Each undoes one logarithm or one exponential."""
+_LOW_POWER = 0.03
+"""Tuned: within the range of floats, a lower power of t hardly changes."""
 _LEAST_ROOM = 2.0**-20
 """A junction lies beyond the outermost point by at least this part of its 1/t."""
 
@@ -54,9 +56,14 @@ class _Change(NamedTuple):
     """d ln t/dy is tⁿ times the slope. The power stays apart, to cancel others exactly."""
 
 
-def _is_slow(speed: Tail) -> bool:
-    """Whether s has only logarithms of t."""
-    return all(rank < POWER for rank, _ in speed.order)
+def _is_slow(tail: Tail) -> bool:
+    """Whether it has only logarithms of t, or a very low power."""
+    return abs(power_of(tail.order)) < _LOW_POWER
+
+
+def _is_power_law_in_log(speed: Tail, b: Tail) -> bool:
+    """Whether λ fades out and ∫dx/p goes like a logarithm, as for p = x ln x."""
+    return power_of(speed.order) > 0 and _is_slow(b)
 
 
 def _is_wall(potential: Tail) -> bool:
@@ -134,6 +141,8 @@ def _changed(equation: Equation, end: End, change: _Change) -> Equation:
     A, W = matrix(equation.A), matrix(equation.W)
     x = joined(equation.x, local(equation.x, end.at, end.side), ONE)
     new_end = end_of(A, W, True, end.side, change.end, DIRICHLET)
+    if end.condition and new_end.condition:
+        new_end = replace(new_end, condition=end.condition)
     left, right = (new_end, equation.right) if end.side < 0 else (equation.left, new_end)
     return replace(equation, A=A, W=W, left=left, right=right, x=x)
 
@@ -142,18 +151,26 @@ def _straighter(
     equation: Equation, end: End, points: Sequence[Expr]
 ) -> tuple[Equation, Expr] | None:
     """The equation after one change at an end, and its junction. It lies beyond the points."""
-    form = liouville_form(equation, end) if end.type == "barrier" else None
+    b = in_logarithm(equation.A, end.at, end.side).b
+    weight = in_logarithm(equation.W, end.at, end.side).c
+    is_plain = behaviour(b * weight).power > 2 * _LOW_POWER and behaviour(b).power < math.inf
+    form = None if end.type != "barrier" and is_plain else liouville_form(equation, end)
     if form is None:
         return None
     speed, potential = form
-    if decided([speed], _is_slow) and not decided([potential], _is_wall):
+    # Only u = 0 keeps its meaning at an end that is not regular.
+    is_principal = end.condition is None or sign(end.condition[1]) == 0
+    is_slow = decided([speed], _is_slow) and not decided([potential], _is_wall)
+    if end.type == "barrier" and not is_slow:
+        is_slow = decided([speed, b], _is_power_law_in_log)
+    if is_principal and is_slow:
         change = _stretching(end, _outermost(equation, end, points))
         return _changed(equation, end, change), change.junction
-    b = in_logarithm(equation.A, end.at, end.side).b
     if decay := decided([speed, b], _fast_decay):
         change = _compressing(end, _outermost(equation, end, points), *decay)
         changed = _changed(equation, end, change)
-        if changed.ends[end.side > 0].type != "barrier":
+        new_type = changed.ends[end.side > 0].type
+        if new_type == "regular" or (new_type == "power law" and is_principal):
             return changed, change.junction
     return None
 

@@ -46,11 +46,17 @@ def _blurred(name: str, most: float, z: Ball) -> Ball:
     return arb(0, 1) if abs(z) > most else getattr(z, name)()
 
 
-def _bend(values: Array) -> Array:
-    """At each extreme of the values, the larger step to a neighbour; elsewhere 0."""
+def _bend(values: Array, is_closed: bool) -> Array:
+    """At each extreme of the values, the larger step to a neighbour; elsewhere 0.
+
+    If the leg `is_closed`, its last value is one: a narrow well may lie against the end.
+    """
+    values = np.append(values, values[-2] if is_closed else np.nan)
     rise, fall = values[1:-1] - values[:-2], values[1:-1] - values[2:]
     step = np.maximum(abs(rise), abs(fall))
-    return np.pad(np.where((rise * fall >= 0) & (step > _SETTLED * abs(values[1:-1])), step, 0), 1)
+    return np.pad(
+        np.where((rise * fall >= 0) & (step > _SETTLED * abs(values[1:-1])), step, 0), (1, 0)
+    )
 
 
 def _widening(start: float, stop: float) -> Array:
@@ -167,13 +173,14 @@ class Strip:
     def _coarse_cells(self) -> Array:
         """Those around a well or crest that is narrower than its states, or at a steep wall."""
         (g, b, c), widths, d = self._table[:3].real, np.diff(self.edges), np.exp(self.middles)
+        bend = partial(_bend, is_closed=self.leg.length is not None)
         if self.leg.equation.is_scalar:
             weight = self._table[5].real
             weight = weight if (weight > 0).all() else d * d
-            hidden = _bend(c / weight) * weight
+            hidden = bend(c / weight) * weight
         else:
-            db, dc = _bend(b / d) * d, _bend(c / d) * d
-            hidden = _bend(abs(g)) ** 2 + db * abs(c) + dc * (abs(b) + db)
+            db, dc = bend(b / d) * d, bend(c / d) * d
+            hidden = bend(abs(g)) ** 2 + db * abs(c) + dc * (abs(b) + db)
         hides = np.sqrt(hidden) * widths > _HIDDEN_PHASE
         is_coarse = np.convolve(hides, np.ones(2 * _NEIGHBOURS + 1), "same") > 0
         size = abs(g * g + b * c)
