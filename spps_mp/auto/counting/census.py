@@ -10,7 +10,7 @@ from ...numerics.numbers import real
 from ...problems.thresholds import thresholds
 from ..ends.continuum import LARGEST, MARGIN, find_gap
 from ..ends.extent import find_extent
-from ..propagation.panels import Disc
+from ..propagation.panels import SpectralDisc
 from ..propagation.planning import LN10, Recipe
 from ..propagation.propagator import Propagator
 from ..sketch.sketch import Sketch
@@ -49,7 +49,7 @@ class Census:
 
     def _count_once(self, lam: float, variant: int = 0, wary: bool = False) -> int:
         """With the digits that make it firm, which are many if an eigenvalue lies near."""
-        extent, disc = find_extent(self.sketch, lam, 0.0, LN10), Disc(real(lam), real(0))
+        extent, disc = find_extent(self.sketch, lam, 0.0, LN10), SpectralDisc(real(lam), real(0))
         turning = math.log10(1 + sum(span.total(span.phase) for span in extent))
         while True:
             digits = self._digits.setdefault(lam, _DIGITS + turning)

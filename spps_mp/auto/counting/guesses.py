@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ...expressions.evaluation import approximate, sign
+from ...numerics.numbers import real
 from ...problems.system import End
 from ..ends.barriers import sector
+from ..ends.directions import Condition
 from ..ends.extent import Span, find_extent
 from ..sketch.sketch import Sketch
 from . import prufer
@@ -63,14 +64,14 @@ def _start(sketch: Sketch, span: Span, end: End, lam: float) -> tuple[tuple[int,
         cell = sketch.cell(span.number, span.stop if is_far else span.start)
         return sector(sketch, end, cell, lam, 0), math.nan
     if end.condition is not None:
-        alpha1, alpha2 = end.condition
-        if sign(alpha2) == 0:
-            return (0, 0.0, -1.0), math.nan
-        return (0, 1.0, end.side * approximate(alpha1 / alpha2).real), 0.0
+        condition = Condition.of(end)
+        turns, u, v = condition.angles(real(lam))[-1]
+        return (turns, float(u), float(v)), math.nan if condition.is_dirichlet else 0.0
     g, b, c = strip.cells.facing(-1 if is_far else 1).entries[:3, 0].tolist()
     gamma = end.gamma.real
     u, v = (-b, g - gamma) if sketch.equation.is_scalar or g < 0 else (gamma + g, c)
-    return (-int(g < 0 and u * v > 0), *prufer.upright(u, v)), math.nan
+    turns = -1 if g < 0 and u * v > 0 else 0
+    return (turns, *prufer.upright(u, v)), math.nan
 
 
 def _smooth_runs(sketch: Sketch, span: Span) -> list[slice]:

@@ -6,11 +6,10 @@ from functools import cached_property
 from itertools import accumulate, chain
 
 import numpy as np
-from flint import arb
 
-from ...errors import InputError, NotReachedError
-from ...expressions.evaluation import Sampler, approximate
-from ...expressions.expression import Expr, Opaque
+from ...errors import InputError
+from ...expressions.evaluation import approximate
+from ...expressions.expression import Expr
 from ...numerics.numbers import FLINT, real, using
 from ...problems.base import Problem
 from ...problems.behaviour import behaviour
@@ -29,8 +28,6 @@ _MOST_ANCHORS = 16
 _ROUGH_BITS = 20
 _LOST_WITHIN = 1.0
 """Tuned: how well the place where values are lost is found, in ln d."""
-DIGITS_FROM_DOUBLES = 10
-"""The guard digits of both runs must fit within the 16 of a double."""
 
 
 def _values(leg: Leg, t: float) -> list[Midpoint]:
@@ -157,19 +154,3 @@ class Sketch:
         if not self.problem.is_real:
             return False
         return bool(np.all((b <= 0) & (c >= 0) & (g * g <= -b * c * (1 + ROUNDING))))
-
-
-def require_precise_functions(problem: Problem) -> None:
-    """Refuse a Python function that feels a step of 2⁻³⁰ in x, but none of 2⁻⁷⁰."""
-    leg = legs_of(problem.equation)[-1]
-    length = 4.0 if leg.length is None else approximate(leg.length).real
-    for key, expr in problem.coefficients().items():
-        for node in (leg.of(node) for node in expr.walk() if isinstance(node, Opaque)):
-            with working_precision(160):
-                for d in (arb(length * part) for part in (0.013, 0.17, 0.43, 0.71, 0.97)):
-                    here, near, far = (Sampler(node)(d + d * h, 0) for h in (0, 2.0**-70, 2.0**-30))
-                    if here == near and here != far and abs(far / here - 1) > 1e-14:
-                        raise NotReachedError(
-                            f"{key} computes in double precision, which supports at most "
-                            f"{DIGITS_FROM_DOUBLES} digits: use mpmath, or ask for fewer."
-                        )
