@@ -53,9 +53,6 @@ class SpectralDisc:
         return self.radius if self.radius.is_zero() else ((lam - self.centre) / self.radius).mid()
 
 
-Disc = SpectralDisc
-
-
 class Place(NamedTuple):
     """low ≤ d ≤ high. On a "log" panel s is linear in ln d, and on the others in d.
 
