@@ -1,14 +1,18 @@
 """Matrices that take the values of a polynomial at some nodes to its integrals or other values.
 
 They go through its coefficients, so they need `monomial_bits` to be good to the bits wanted.
+The two tables of weights at the end see to that themselves.
 """
 
 from collections.abc import Iterable
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
 from ..support.number_types import Midpoint
-from .arithmetic import Arithmetic, Vector, vector
+from .arithmetic import Arithmetic, Formula, Vector, vector
 
 
 def monomial_bits(bits: int, order: int) -> int:
@@ -47,3 +51,36 @@ def integral_matrix(nodes: Vector, ends: Vector, s: Midpoint, arithmetic: Arithm
     moments = _powers(ends, len(nodes)) / (np.arange(1, len(nodes) + 1, dtype=object) + s)
     weights: Vector = arithmetic.apply(basis, moments) * (ends ** (s + 1))[:, None]
     return weights if s == 0 else weights / nodes**s
+
+
+def radau_nodes(order: int, arithmetic: Arithmetic) -> Vector:
+    """The Chebyshev–Radau points of (0, 1], rising."""
+    angles = [Fraction(2 * j, 2 * order - 1) for j in reversed(range(order))]
+    return arithmetic.vector((vector(map(arithmetic.cos_pi, angles)) + 1) / 2)
+
+
+def rounded_matrix(rows: Vector, arithmetic: Arithmetic, bits: int) -> Any:
+    with arithmetic.precision(bits):
+        return arithmetic.matrix([arithmetic.vector(row) for row in rows])
+
+
+@lru_cache(maxsize=32)
+def radau_weights(arithmetic: Arithmetic, bits: int, order: int, power: Formula) -> Any:
+    """Takes h to ∫₀ᵗ h at the Radau points, exactly for t^power times a polynomial."""
+    wide = arithmetic.wide
+    with wide.precision(monomial_bits(bits, order)):
+        nodes = radau_nodes(order, wide)
+        weights = integral_matrix(nodes, nodes, wide.constant(power), wide)
+    return rounded_matrix(weights, arithmetic, bits)
+
+
+@lru_cache(maxsize=32)
+def uniform_weights(
+    arithmetic: Arithmetic, bits: int, order: int, power: Formula, first: int
+) -> Any:
+    """Likewise from h at first, first + 1, ... to ∫₀ᵗ h at t = 1, ..., order - 1."""
+    wide = arithmetic.wide
+    with wide.precision(monomial_bits(bits, order)):
+        nodes, ends = wide.vector(range(first, first + order)), wide.vector(range(1, order))
+        weights = integral_matrix(nodes, ends, wide.constant(power), wide)
+    return rounded_matrix(weights, arithmetic, bits)

@@ -11,7 +11,7 @@ from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from fractions import Fraction
 from itertools import chain
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from flint import acb, acb_mat, acb_poly, arb, arb_mat, arb_poly, ctx, fmpq
@@ -21,12 +21,7 @@ from ..expressions import evaluation
 from ..expressions.expression import Expr, exact
 from ..support import precision
 from ..support.number_types import Midpoint, MpNumber
-from .arithmetic import Arithmetic, Vector, vector
-from .arithmetic import Polynomial as Polynomial
-from .arithmetic import Samplers as Samplers
-
-Number: TypeAlias = Midpoint
-Numbers: TypeAlias = Arithmetic
+from .arithmetic import Arithmetic, Polynomial, Samplers, Vector, vector
 
 BACKENDS = ("flint", "mpmath")
 _EXTRA_BITS_FOR_U = (32, 128, 512, 2048, 8192, 32768)

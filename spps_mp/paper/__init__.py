@@ -12,8 +12,7 @@ named by their LaTeX labels:
     bessel.py           section 3.1       the reduction of a Bessel problem
     reference.py                          `spps` and `spps_bessel`, which set these steps going
 
-`method/` is no part of the reference. It plans these steps for a number of digits, and holds the
-atom of section 3.2.
+`method/` is no part of the reference: it plans for digits, and holds the atom of section 3.2.
 """
 
 from .reference import spps, spps_bessel

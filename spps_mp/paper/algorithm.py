@@ -20,6 +20,7 @@ def five_steps(system: MeshSystem, plan: "Plan", known: Solution | None = None) 
     # Step 2: see that f has no zeros, or else shift to where it has none.
     start = without_zeros(start, plan.other_centres, plan.truncation)
 
+    # Shifts may go to both sides, so a series can have two successors.
     stages, starts = [], deque([start])
     while starts:
         start, truncation = plan.prepared(starts.popleft())
@@ -37,7 +38,8 @@ def five_steps(system: MeshSystem, plan: "Plan", known: Solution | None = None) 
 
 def expansion(start: Start, truncation: Truncation, plan: "Plan") -> tuple[Vector, PartialSums]:
     """Step 3: Δ_N. The same formal powers also give the solutions that step 5 chooses from."""
-    offsets = [start.offset(lam) for lam in plan.shifts.onward(start.number, start.centre)]
+    lambdas = plan.shifts.lambdas_needed(start.number, start.centre)
+    offsets = [start.offset(lam) for lam in lambdas]
     sums = partial_sums(start.formal_powers(), truncation, offsets, plan.keep)
     centre = start.system.mesh.arithmetic.number(start.centre)
     return characteristic_polynomial(start.system.alpha, centre, sums.u_at_a, sums.v_at_a), sums
@@ -76,6 +78,7 @@ class Stage:
     delta: Vector = field(repr=False)
     """The coefficients of Δ_N."""
     system: MeshSystem = field(repr=False)
+    """For a negative κ it is `swapped`, and so are all the functions."""
     sums: PartialSums = field(repr=False)
 
     x = property(lambda self: self.system.mesh.nodes)

@@ -1,4 +1,7 @@
-"""Section 3.1: -u'' + (l(l+1)/x² + q_B) u = λ r u as a Dirac system in ω, where λ = base + ω²."""
+"""Section 3.1: -u'' + (l(l+1)/x² + q_B) u = λ r u as a Dirac system in ω, where λ = base + ω².
+
+The base is a λ at which the regular solution u₀ has no zeros. In the paper it is 0.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -20,22 +23,23 @@ def bessel_system(
 ) -> MeshSystem:
     """The system in λ for (u, κu/x - u') with κ = l + 1, and α1 u(a) + α2 u'(a) = 0.
 
-    Step 1 on it gives u₀. Its second component is minus the paper's v₀.
+    Step 1 on it gives (u₀, -v₀). The paper sums a series for the same pair, with q_B in R.
     """
     kappa, (alpha1, alpha2) = l + 1, boundary
     condition = alpha1 + alpha2 * kappa / mesh.nodes[-1], -alpha2
-    return sampled_system(mesh, kappa, condition, {"p1": q_B, "p2": -1, "r11": r}, 2 * kappa - 1)
+    system = sampled_system(mesh, kappa, condition, {"p1": q_B, "p2": -1, "r11": r})
+    return replace(system, z_power=2 * kappa - 1)
 
 
 def reduced(bessel: MeshSystem, at_base: Solution) -> MeshSystem:
     """v' + (κ/x + q_D) v = ω r u and -u' + (κ/x + q_D) u = ω v, with q_D = u₀'/u₀ - κ/x.
 
-    Shifted to `PAPER_CENTRE` this is eqn:b2daux. The condition becomes
-    (α1 + α2 u₀'(a)/u₀(a)) u(a) - ω α2 v(a) = 0.
+    The paper misprints this with u and v exchanged after u₀'/u₀. Shifted to `PAPER_CENTRE` it is
+    eqn:b2daux. The condition becomes (α1 + α2 u₀'(a)/u₀(a)) u(a) - ω α2 v(a) = 0.
     """
     q_D = -at_base.v / at_base.u
-    ((of_u, minus_alpha2),) = bessel.alpha
-    alpha = [(of_u - minus_alpha2 * q_D[-1], 0), (0, minus_alpha2)]
+    ((alpha_u, minus_alpha2),) = bessel.alpha
+    alpha = [(alpha_u - minus_alpha2 * q_D[-1], 0), (0, minus_alpha2)]
     zero, one = bessel.mesh.sample(0), bessel.mesh.sample(1)
     return replace(bessel, alpha=alpha, p1=zero, p2=zero, q=q_D, r22=one)
 

@@ -2,7 +2,6 @@
 
 Nothing here divides by g or by p1, so the paper's condition C3, p1(0) ≠ 0, is not needed.
 """
-
 # mypy: warn-return-any=False
 
 import math
@@ -101,8 +100,9 @@ class PartialSums(NamedTuple):
 def partial_sums(
     recursion: FormalPowers, truncation: Truncation, at: Sequence[Any] = (), keep: bool = False
 ) -> PartialSums:
-    """eqn:spps: (u, v) = Σ λⁿ/n! (X̂⁽ⁿ⁾, Ŷ⁽ⁿ⁾), in λ at x = a, and in x `at` some λ.
+    """eqn:spps: (u, v) = Σ λⁿ/n! (X̂⁽ⁿ⁾, Ŷ⁽ⁿ⁾), up to n = N.
 
+    It gives the coefficients at x = a, and the values on the mesh for each λ in `at`.
     The sums are formed as the powers come, since these can fill the memory.
     """
     zero = recursion.system.mesh.sample(0)

@@ -2,14 +2,15 @@
 
 A function is the vector of its values at the nodes. These leave out x = 0, so that no singular
 coefficient is evaluated there and nothing is 0/0. The last node is x = a.
+
+A `Vector` is a numpy array of numbers, and a `Formula` is a number or a function of x. The
+`arithmetic` is mpmath's unless another is plugged in, and its `wide` form takes extra bits.
 """
 
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
-from fractions import Fraction
-from functools import lru_cache
 from itertools import accumulate, pairwise
 from typing import Any
 
@@ -17,8 +18,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..errors import InputError
-from ..numerics.arithmetic import Arithmetic, Formula, Vector, vector
-from ..numerics.lagrange import integral_matrix, monomial_bits
+from ..numerics.arithmetic import Arithmetic, Formula, Vector
+from ..numerics.lagrange import radau_nodes, radau_weights, uniform_weights
 
 PAPER_ORDER = 6
 _LARGEST_PANEL = 64
@@ -41,6 +42,7 @@ class Mesh(ABC):
         return self.arithmetic.precision(self.bits)
 
     def exactly(self) -> AbstractContextManager[Any]:
+        """The precision of nodes and coefficients before they are rounded."""
         return self.wide.precision(self.bits + SPARE_BITS)
 
     @abstractmethod
@@ -112,12 +114,12 @@ class NewtonCotesMesh(Mesh):
 
     def opening(self, stretch: int, power: Formula) -> Any:
         """The weights of the first block of a stretch."""
-        s = 0 if stretch else power
-        return rule_weights(self.arithmetic, self.bits, self.order, s, first=1)
+        power = 0 if stretch else power
+        return uniform_weights(self.arithmetic, self.bits, self.order, power, first=1)
 
     def integral(self, h: Vector, power: Formula = 0) -> Vector:
         apply, order, pieces = self.arithmetic.apply, self.order, []
-        weights = rule_weights(self.arithmetic, self.bits, order, 0, first=0)
+        weights = uniform_weights(self.arithmetic, self.bits, order, power=0, first=0)
         for k, (start, stop) in enumerate(pairwise(self.starts)):
             first = h[None, start : start + order]
             others = sliding_window_view(h[start + order - 2 : stop], order)[:: order - 1]
@@ -127,7 +129,7 @@ class NewtonCotesMesh(Mesh):
 
 
 class ChebyshevMesh(Mesh):
-    """Panels between `edges` in t = x^(1/m), each with `order` Chebyshev–Radau points.
+    """Not in the paper: panels between `edges` in t = x^(1/m), of `order` Chebyshev–Radau points.
 
     These hold the right end of a panel and not its left. For smooth coefficients the error falls
     geometrically with the order, which many digits need.
@@ -148,10 +150,10 @@ class ChebyshevMesh(Mesh):
             dx = t ** (m - 1) * widths * m
         with self.scope():
             self.dx = arithmetic.vector(dx.ravel()).reshape(-1, order)
-            """By panel, the derivative of x by the place in the panel."""
+            """dx/dξ, for ξ in (0, 1] on each panel."""
 
-    def weights(self, s: Formula) -> Any:
-        return rule_weights(self.arithmetic, self.bits, self.order, s)
+    def weights(self, power: Formula) -> Any:
+        return radau_weights(self.arithmetic, self.bits, self.order, power)
 
     def integral(self, h: Vector, power: Formula = 0) -> Vector:
         panels = h.reshape(-1, self.order) * self.dx
@@ -159,31 +161,6 @@ class ChebyshevMesh(Mesh):
         if len(panels) > 1:
             pieces.append(self.arithmetic.apply(self.weights(0), panels[1:]))
         return joined(np.concatenate(pieces))
-
-
-def radau_nodes(order: int, arithmetic: Arithmetic) -> Vector:
-    """In (0, 1], rising."""
-    angles = [Fraction(2 * j, 2 * order - 1) for j in reversed(range(order))]
-    return arithmetic.vector((vector(map(arithmetic.cos_pi, angles)) + 1) / 2)
-
-
-@lru_cache(maxsize=64)
-def rule_weights(
-    arithmetic: Arithmetic, bits: int, order: int, s: Formula, first: int | None = None
-) -> Any:
-    """Takes h to ∫₀ᵗ h on one panel, or on a block whose nodes are first, first + 1, ...
-
-    It is exact for t^s times a polynomial.
-    """
-    wide = arithmetic.wide
-    with wide.precision(monomial_bits(bits, order)):
-        if first is None:
-            nodes = ends = radau_nodes(order, wide)
-        else:
-            nodes, ends = wide.vector(range(first, first + order)), wide.vector(range(1, order))
-        weights = integral_matrix(nodes, ends, wide.constant(s), wide)
-    with arithmetic.precision(bits):
-        return arithmetic.matrix([arithmetic.vector(row) for row in weights])
 
 
 def even_mesh(

@@ -7,12 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..errors import NotReachedError
+from ..errors import InputError, NotReachedError
 from .formal_powers import FormalPowers, Solution, Truncation, partial_sums
 from .shift import Start, shifted
 from .system import MeshSystem
 
-SMOOTH = 0.7
+MOST_ROUGHNESS = 0.7
 """Tuned: on one of `_PARTS` parts of a mesh, ln(f/x^κ) changes by less unless a zero is near."""
 _PARTS = 48
 _RESIDUAL = 1e-5
@@ -39,13 +39,18 @@ def particular_solution(system: MeshSystem, truncation: Truncation) -> Solution:
     return partial_sums(recursion, truncation, at=[1]).solutions[0]
 
 
-def is_regular_solution(s: MeshSystem, solution: Solution) -> bool:
-    """Whether (f, g) solves eqn:dirachsys, integrated from 0, to the accuracy of a rough mesh."""
+def checked(s: MeshSystem, solution: Solution) -> Solution:
+    """A caller's (f, g), if it is a multiple of the regular solution as far as the mesh can tell.
+
+    By eqn:dirachsys, (f²/2)' = (κ/x + q) f² + p2 f g and (f g)' = p2 g² - p1 f², from 0 at x = 0.
+    """
     (f, g), integral = solution, s.mesh.integral
     mixed = s.q + s.mesh.x_to(-1) * s.kappa
-    f_error = f - integral(mixed * f + s.p2 * g, s.kappa - 1)
-    g_error = g + integral(s.p1 * f + mixed * g, s.kappa - 1)
-    return bool(max(abs(f_error) + abs(g_error)) < _RESIDUAL * max(abs(f) + abs(g)))
+    first = f * f / 2 - integral((mixed * f + s.p2 * g) * f, 2 * s.kappa - 1)
+    second = f * g - integral(s.p2 * g * g - s.p1 * f * f, s.z_power)
+    if not max(abs(first) + abs(second)) < _RESIDUAL * max(abs(f) + abs(g)) ** 2:
+        raise InputError("On this mesh, particular is not the regular solution at λ = 0.")
+    return solution
 
 
 def start_at(
@@ -70,17 +75,17 @@ def without_zeros(start: Start, others: Sequence[complex], truncation: Truncatio
 
     A real problem has no zeros at a centre off the real axis (section 2.5).
     """
-    if not others or roughness(start) < SMOOTH:
+    if not others or roughness(start) < MOST_ROUGHNESS:
         return start
     tried = [start]
     # The series for a far centre may need more terms than there are.
     with suppress(NotReachedError):
         for centre in others:
             tried.append(start_at(start.system, centre, truncation))
-            if roughness(tried[-1]) < SMOOTH:
+            if roughness(tried[-1]) < MOST_ROUGHNESS:
                 return tried[-1]
     # An f that is steep but has no zero changes little from one node to the next.
-    steep = [each for each in tried if roughness(each, len(each.particular.u)) < math.pi / 2]
+    steep = [each for each in tried if roughness(each, parts=len(start.particular.u)) < math.pi / 2]
     if not steep:
         raise NotReachedError("Step 2 found no f without zeros: give more terms or points.")
     return min(steep, key=roughness)

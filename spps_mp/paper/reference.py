@@ -5,22 +5,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..errors import InputError, NotReachedError
+from ..errors import NotReachedError
 from ..numerics.arithmetic import MPMATH
 from ..support import plain_input as read
 from . import bessel
 from .algorithm import Plan, Stage, five_steps
 from .formal_powers import Solution, Truncation
 from .mesh import SPARE_BITS, Mesh, even_mesh
-from .particular import is_regular_solution, start_at, without_zeros
+from .particular import checked, start_at, without_zeros
 from .shift import Shifts
-from .system import MeshSystem, has_real_spectrum, radian, sampled_system, swapped
+from .system import MeshSystem, has_real_spectrum, lambda_per_radian, sampled_system, swapped
 
 # Tuned: a particular solution needs a series whose last term is below this fraction of the sum.
 _CONVERGED = 1e-6
-# Tuned, in radians of phase: the centres that step 2 tries, a shift that is left open, and the
-# farthest that the paper's centre ω = -1 may be.
-_TRIALS, _STEP, _FAR = [2**k for k in range(1, 13)], 4, 8
+# Tuned, in radians of phase.
+_TRIAL_RADIANS = [2**k for k in range(1, 13)]
+_SHIFT_RADIANS = 4
+_FARTHEST_RADIANS = 8
 
 
 class PaperResult(NamedTuple):
@@ -50,8 +51,15 @@ def spps(
 ) -> PaperResult:
     """The eigenvalues of eqn:dirac on (0, a] that N = `terms`, M = `points` and `bits` can reach.
 
-    Coefficients are numbers, or functions of an mpmath number. The options are `rule`, `order`,
-    `steps`, `shift`, `shift_strategy`, `dilations`, `particular`, `breaks` and `m`.
+    Coefficients are numbers, or functions of an mpmath number. The options are:
+
+        rule, order             "chebyshev" panels, or the paper's "newton-cotes" (of order 6)
+        breaks, m               the jumps of the coefficients; panels even in x^(1/m)
+        steps, shift            how many shifts (0, or 1 if one is described); η₀ = σ + iτ₀
+        shift_strategy          "adaptive" as in step 5, or "constant"
+        dilations               the βⱼ of step 5: 0.9, 1 and 1.1 unless given
+        particular              (f, g) at λ = 0 if it is known; for `spps_bessel`, (u₀, u₀')
+
     No error is estimated: `solve(..., method="paper")` does that.
     """
     how = read.options(terms, points, bits, options)
@@ -65,7 +73,7 @@ def spps(
         known = how.particular and Solution(*map(mesh.sample, how.particular))
         if kappa < 0:
             system, known = swapped(system), known and Solution(known.v, known.u)
-        roots, stages = _solve(system, 0, how, _checked(system, known))
+        roots, stages = _solve(system, 0, how, known and checked(system, known))
         return PaperResult(_in_order(roots, system), stages)
 
 
@@ -91,14 +99,15 @@ def spps_bessel(
         system, known = bessel.bessel_system(mesh, l, q, r, boundary), None
         if how.particular:
             u0, slope = map(mesh.sample, how.particular)
-            known = _checked(system, Solution(u0, u0 * system.kappa / mesh.nodes - slope))
+            known = checked(system, Solution(u0, u0 * system.kappa / mesh.nodes - slope))
         # Steps 1 and 2 give u₀. It has no zeros once λ is below all eigenvalues.
-        truncation, unit = Truncation(how.terms, _CONVERGED), radian(system)
+        truncation, unit = Truncation(how.terms, _CONVERGED), lambda_per_radian(system)
         at_zero = start_at(system, 0, truncation, known)
-        at_base = without_zeros(at_zero, [-unit * k for k in _TRIALS], truncation)
+        at_base = without_zeros(at_zero, [-unit * k for k in _TRIAL_RADIANS], truncation)
         in_omega = bessel.reduced(system, at_base.particular)
-        centre = bessel.PAPER_CENTRE if _FAR * radian(in_omega) >= 1 else 0
-        roots, stages = _solve(in_omega, centre, how)
+        # The first centre is the paper's ω = -1, unless that is too far from 0.
+        is_near = 1 / lambda_per_radian(in_omega) <= _FARTHEST_RADIANS
+        roots, stages = _solve(in_omega, bessel.PAPER_CENTRE if is_near else 0, how)
         omegas = bessel.one_of_each_pair(roots, (how.shift or -1).real)
         base = MPMATH.number(at_base.centre)
         return PaperResult(_in_order([base + w * w for w in omegas], system), stages, base)
@@ -109,19 +118,13 @@ def _mesh(a: Any, how: read.Options) -> Mesh:
     return even_mesh(MPMATH, how.bits, ends, how.points, how.rule, how.order, how.m)
 
 
-def _checked(system: MeshSystem, known: Solution | None) -> Solution | None:
-    if known and not is_regular_solution(system, known):
-        raise InputError("On this mesh, particular is not the regular solution at λ = 0.")
-    return known
-
-
 def _solve(
     system: MeshSystem, centre: float, how: read.Options, known: Solution | None = None
 ) -> tuple[list[Any], list[Stage]]:
-    unit = radian(system)
-    step = how.shift or -_STEP * unit
+    unit = lambda_per_radian(system)
+    step = how.shift or -_SHIFT_RADIANS * unit
     shifts = Shifts(how.shift_strategy, centre, step, how.dilations, range(how.steps + 1))
-    others = [complex(centre, unit * k) for k in _TRIALS]
+    others = [complex(centre, unit * k) for k in _TRIAL_RADIANS]
     plan = Plan(Truncation(how.terms, _CONVERGED), centre, others, shifts)
     stages = five_steps(system, plan, known)
     if not all(stage.radius for stage in stages):

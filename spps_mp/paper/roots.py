@@ -19,7 +19,10 @@ _SHRINK, _MOST_RADII = 0.97, 5000
 def characteristic_polynomial(
     alpha: Sequence[tuple[Any, Any]], centre: Any, u: Iterable[Any], v: Iterable[Any]
 ) -> Vector:
-    """Step 3, eqn:chareq-spps: Δ_N = α1 u(a) + α2 v(a), like u and v in powers of λ - centre."""
+    """Step 3, eqn:chareq-spps: Δ_N = α1 u(a) + α2 v(a), like u and v in powers of λ - centre.
+
+    It is cut at degree N. For an R that is not symmetric it lacks the factor w(a), which is not 0.
+    """
     u, v = vector(u), vector(v)
     delta = np.zeros(len(u), dtype=object)
     for alpha1, alpha2 in reversed(alpha):
@@ -32,22 +35,23 @@ def characteristic_polynomial(
 def trusted_radius(delta: Vector, mesh: Mesh) -> float:
     """The largest circle on which Δ_N is far above what truncation and round-off may change.
 
-    By Rouché's theorem Δ_N has as many roots within it as Δ. Those beyond may be spurious.
+    By Rouché's theorem Δ_N then has as many roots within it as Δ, and those beyond may be spurious.
+    It is no proof: the tail is guessed from two terms, and the error of the mesh is not counted.
     """
     wide, coefficients = mesh.wide, mesh.arithmetic.widened(delta)
     log_sizes, orders = wide.log_sizes(coefficients), np.arange(len(delta))
-    log_doubts = log_sizes + math.log(_ABOVE_ROUND_OFF) - mesh.bits * math.log(2)
-    log_doubts[-2:] = log_sizes[-2:] + math.log(_ABOVE_TRUNCATION)
+    log_errors = log_sizes + math.log(_ABOVE_ROUND_OFF) - mesh.bits * math.log(2)
+    log_errors[-2:] = log_sizes[-2:] + math.log(_ABOVE_TRUNCATION)
     # Begin at Fujiwara's bound on all roots.
     degree = max(np.flatnonzero(log_sizes > -math.inf), default=0)
     slopes = (log_sizes[:degree] - log_sizes[degree]) / (degree - orders[:degree])
     outermost = math.log(2) + max(slopes[np.isfinite(slopes)], default=0)
     samples = 2 ** (2 * len(delta)).bit_length()
     for log_radius in outermost + math.log(_SHRINK) * np.arange(_MOST_RADII):
-        doubt = np.max(log_doubts + orders * log_radius)
-        if doubt < np.max(log_sizes + orders * log_radius):
+        log_error = np.max(log_errors + orders * log_radius)
+        if log_error < np.max(log_sizes + orders * log_radius):
             values = wide.on_circle(scaled(coefficients, math.exp(log_radius), wide), samples)
-            if doubt < wide.log_sizes(values).min():
+            if log_error < wide.log_sizes(values).min():
                 return math.exp(log_radius)
     return 0
 

@@ -64,6 +64,7 @@ class Shifts:
     """The n-th centre is origin + nσ + iτₙ. A negative n serves the other side of the origin."""
 
     strategy: str = "none"
+    """Or "constant", or "adaptive". With "none", `numbers` holds only 0."""
     origin: complex = 0
     step: complex = -1
     """η₀ = σ + iτ₀. If it is real, τ₀ = |σ|/2."""
@@ -74,44 +75,51 @@ class Shifts:
     sigma = property(lambda self: self.step.real)
     tau0 = property(lambda self: self.step.imag or abs(self.sigma) / 2)
 
-    def following(self, number: int) -> list[int]:
+    def next_numbers(self, number: int) -> list[int]:
         return [n for n in (number - 1, number + 1) if n in self.numbers and abs(n) > abs(number)]
 
     def candidates(self, n: int, previous: complex) -> list[complex]:
-        """λₙⱼ = nσ + i βⱼ τₙ₋₁ for each dilation βⱼ; or with constant steps, n(σ + iτ₀)."""
+        """λₙⱼ = nσ + i βⱼ τₙ₋₁ for each dilation βⱼ; or with constant steps, n(σ + iτ₀).
+
+        Here τₙ₋₁ is the capped one. The paper lets the uncapped product run on.
+        """
         if self.strategy == "constant":
             return [self.origin + complex(n * self.sigma, abs(n) * self.tau0)]
         tau = self.tau0 if abs(n) == 1 else (previous - self.origin).imag
         return [self.origin + complex(n * self.sigma, beta * tau) for beta in self.dilations]
 
     def capped(self, lam: complex) -> complex:
-        """λₙ = nσ + iτₙ*: an adaptive τ never exceeds σ in size."""
+        """λₙ = nσ + iτₙ*: an adaptive τ keeps its sign, and never exceeds σ in size."""
         tau = (lam - self.origin).imag
         if self.strategy == "constant" or abs(tau) <= abs(self.sigma):
             return lam
         return complex(lam.real, self.origin.imag + math.copysign(self.sigma, tau))
 
-    def onward(self, number: int, centre: complex) -> list[complex]:
+    def lambdas_needed(self, number: int, centre: complex) -> list[complex]:
         """Every λ at which step 5 needs the solution, to go on from this centre."""
-        tried = [lam for n in self.following(number) for lam in self.candidates(n, centre)]
+        tried = [lam for n in self.next_numbers(number) for lam in self.candidates(n, centre)]
         return list(dict.fromkeys([*tried, *map(self.capped, tried)]))
 
 
 def log_norm(start: Start, solution: Solution) -> float:
-    """ln of eqn:min, max(‖u‖, ‖v‖, ‖x^κ/u‖), for a sum of the series that begins with `start`."""
+    """ln of eqn:min, max(‖u‖, ‖v‖, ‖x^κ/u‖), for a sum of this series. The paper has x^k."""
     mesh, w = start.system.mesh, gauge(start.system, start.centre)
     u, v = solution.u * w, solution.v * w
     norms = [np.max(abs(h)) for h in (u, v, mesh.x_to(start.system.kappa) / u)]
     return max(map(mesh.arithmetic.log_size, norms))
 
 
-def shift_onward(start: Start, sums: Sequence[Solution], shifts: Shifts) -> list[Start]:
-    """Step 5: the next series starts from the candidate whose solution has the least norm."""
-    solutions = dict(zip(shifts.onward(start.number, start.centre), sums, strict=True))
+def shift_onward(start: Start, solutions: Sequence[Solution], shifts: Shifts) -> list[Start]:
+    """Step 5: the next series starts from the candidate whose solution has the least norm.
+
+    The `solutions` are those of B Y' + P Y = λ R Y at `lambdas_needed`. The paper misprints this
+    system without R, λ₁ without its i, and eqn:min with a maximum over the candidates.
+    """
+    at = dict(zip(shifts.lambdas_needed(start.number, start.centre), solutions, strict=True))
     starts = []
-    for n in shifts.following(start.number):
+    for n in shifts.next_numbers(start.number):
         candidates = shifts.candidates(n, start.centre)
-        best = min(candidates, key=lambda lam: log_norm(start, solutions[lam]))
+        best = min(candidates, key=lambda lam: log_norm(start, at[lam]))
         centre = shifts.capped(best)
-        starts.append(start.moved(centre, solutions[centre], n))
+        starts.append(start.moved(centre, at[centre], n))
     return starts

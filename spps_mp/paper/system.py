@@ -23,7 +23,7 @@ class MeshSystem:
     mesh: Mesh
     kappa: Formula
     z_power: Formula
-    """The power of x taken out of the integrand of Ẑ: 2κ, less 1 if p1 or r11 may be like 1/x."""
+    """Near 0, Ẑ' is x^z_power times a smooth function: 2κ, less 1 if p1 or r11 may be like 1/x."""
     alpha: list[tuple[Any, Any]]
     """α1 and α2 may be polynomials in λ. Entry k holds their coefficients of λᵏ."""
     p1: Vector
@@ -36,27 +36,24 @@ class MeshSystem:
 
 
 def sampled_system(
-    mesh: Mesh,
-    kappa: Formula,
-    boundary: tuple[Formula, Formula],
-    coefficients: dict[str, Formula],
-    z_power: Formula = None,
+    mesh: Mesh, kappa: Formula, boundary: tuple[Formula, Formula], coefficients: dict[str, Formula]
 ) -> MeshSystem:
     """Coefficients that are left out are zero."""
     alpha = [(mesh.constant(boundary[0]), mesh.constant(boundary[1]))]
     values = [mesh.sample(coefficients.get(name, 0)) for name in COEFFICIENTS]
-    return MeshSystem(mesh, kappa, 2 * kappa if z_power is None else z_power, alpha, *values)
+    return MeshSystem(mesh, kappa, 2 * kappa, alpha, *values)
 
 
 def swapped(s: MeshSystem) -> MeshSystem:
     """The remark on condition C4: the system for (v, u) has the opposite sign of κ."""
     alpha = [(alpha2, alpha1) for alpha1, alpha2 in s.alpha]
-    s = replace(s, kappa=-s.kappa, z_power=-s.z_power, alpha=alpha, p1=-s.p2, p2=-s.p1, q=-s.q)
+    s = replace(s, kappa=-s.kappa, z_power=-2 * s.kappa, alpha=alpha)
+    s = replace(s, p1=-s.p2, p2=-s.p1, q=-s.q)
     return replace(s, r11=-s.r22, r12=-s.r21, r21=-s.r12, r22=-s.r11)
 
 
 def has_real_spectrum(s: MeshSystem) -> bool:
-    """Section 2.5: so it is if all is real, and the symmetric part of R is semidefinite."""
+    """If all is real, and R's symmetric part is semidefinite. Section 2.5 has this for R = I."""
     numbers = np.concatenate([*s.alpha, *(getattr(s, name) for name in COEFFICIENTS)])
     if any(number.imag for number in numbers):
         return False
@@ -65,8 +62,8 @@ def has_real_spectrum(s: MeshSystem) -> bool:
     return has_one_sign and all(4 * s.r11 * s.r22 >= (s.r12 + s.r21) ** 2)
 
 
-def radian(s: MeshSystem) -> float:
-    """About the change of λ that turns the solution by a radian. It only sets a scale."""
+def lambda_per_radian(s: MeshSystem) -> float:
+    """A rough scale, from the WKB phase ∫ √((|p1| + λ|r11|)(|p2| + λ|r22|)) + λ|r12|."""
     dx = np.diff(s.mesh.nodes, prepend=0)
     p1, p2, _, r11, r12, r21, r22 = (
         abs(getattr(s, name) * dx).astype(float) for name in COEFFICIENTS

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
 from ..numerics.arithmetic import Vector, vector
-from ..numerics.lagrange import monomial_bits, value_matrix
+from ..numerics.lagrange import monomial_bits, rounded_matrix, value_matrix
 from ..paper.mesh import ChebyshevMesh
 from ..support.number_types import Midpoint
 from .series import TracedSeries
@@ -27,7 +27,7 @@ def exactly(series: TracedSeries, points: Sequence[Midpoint]) -> Sample:
         weights = value_matrix(unit, places, arithmetic)
     with mesh.scope():
         blocks = [
-            (nodes, own, arithmetic.matrix([arithmetic.vector(row) for row in weights[own]]))
+            (nodes, own, rounded_matrix(weights[own], arithmetic, mesh.bits))
             for nodes, own in _groups(mesh, panels)
         ]
 

@@ -135,6 +135,12 @@ def test_a_singular_q_and_a_known_particular_solution():
         assert_close(near(spps(1, 1, particular=particular, **problem), 0, 4), [-PI, PI], 1e-12)
 
 
+def test_a_known_solution_that_starts_like_the_square_root():
+    """For κ = 1/2, u = √x J₀(λx)."""
+    result = spps(0.5, 1, particular=(mpmath.sqrt, 0), m=2, **SMALL)
+    assert_close(near(result, 2, 2), [mpmath.besseljzero(0, 1)], 1e-9)
+
+
 def test_a_jump():
     """R = I up to x = 1/2, and 2I beyond."""
     r = {name: lambda x: 1 if x < 0.5 else 2 for name in ("r11", "r22")}

@@ -88,7 +88,7 @@ class Coverage(Plan):
 
     def _reach(self, number: int, centre: complex) -> float:
         """How far a series must be good."""
-        onward = [abs(z - centre) for z in self.shifts.onward(number, centre)]
+        onward = [abs(z - centre) for z in self.shifts.lambdas_needed(number, centre)]
         return max([self.search(number, centre), *onward])
 
     def _refined_first(self, digits: int) -> Start:

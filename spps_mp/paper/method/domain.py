@@ -49,7 +49,8 @@ class Domain:
     def on(self, mesh: Mesh) -> MeshSystem:
         s = self.system
         coefficients = {name: getattr(s, name) for name in COEFFICIENTS}
-        return sampled_system(mesh, s.kappa, s.boundary, coefficients, self.z_power)
+        system = sampled_system(mesh, s.kappa, s.boundary, coefficients)
+        return replace(system, z_power=self.z_power)
 
     def layout(self, parts: int) -> PanelLayout:
         return PanelLayout.even(self.ends, self.m, parts)

@@ -16,7 +16,7 @@ from ...problems.base import Problem
 from ...support.number_types import Midpoint
 from ..formal_powers import Solution, Truncation
 from ..mesh import Mesh
-from ..particular import SMOOTH, roughness, start_at
+from ..particular import MOST_ROUGHNESS, roughness, start_at
 from ..shift import Start, shifted
 from ..system import MeshSystem
 from .domain import domain_of
@@ -145,7 +145,7 @@ class Form(ABC):
     def _smoothest(self, trials: Iterator[Trial]) -> Trial:
         seen = []
         for trial in trials:
-            if trial.roughness < SMOOTH:
+            if trial.roughness < MOST_ROUGHNESS:
                 return trial
             seen.append(trial)
         if not seen:

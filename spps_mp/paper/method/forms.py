@@ -15,7 +15,7 @@ from ...support.number_types import Midpoint
 from .. import bessel
 from ..formal_powers import Solution, Truncation
 from ..mesh import Mesh
-from ..particular import SMOOTH, start_at
+from ..particular import MOST_ROUGHNESS, start_at
 from ..shift import shifted
 from ..system import MeshSystem
 from .form import Form, Trial, short
@@ -69,7 +69,7 @@ class BesselForm(Form):
 
     def _try_paper_centre(self, system: MeshSystem) -> None:
         """eqn:b2daux is centred at ω = -1. At ω = 0 the particular solution is just (u₀, 0)."""
-        if self._trial(1).roughness < SMOOTH:
+        if self._trial(1).roughness < MOST_ROUGHNESS:
             self.centre = bessel.PAPER_CENTRE
             self.scales = Scales(shifted(system, self.centre))
             self.loss += self.scales.own_loss

@@ -13,18 +13,16 @@ import numpy as np
 
 from ...expressions.expression import Expr
 from ...numerics.arithmetic import Arithmetic, Formula, Vector, vector
-from ...numerics.lagrange import monomial_bits, value_matrix
+from ...numerics.lagrange import (
+    monomial_bits,
+    radau_nodes,
+    radau_weights,
+    rounded_matrix,
+    value_matrix,
+)
 from ...numerics.numbers import numbers
 from ...support.number_types import Midpoint
-from ..mesh import (
-    SPARE_BITS,
-    ChebyshevMesh,
-    Mesh,
-    NewtonCotesMesh,
-    joined,
-    radau_nodes,
-    rule_weights,
-)
+from ..mesh import SPARE_BITS, ChebyshevMesh, Mesh, NewtonCotesMesh, joined
 
 # So many of the last coefficients make a tail: symmetry can cancel every other one.
 _TAIL = 3
@@ -80,8 +78,7 @@ def _halving(arithmetic: Arithmetic, bits: int, order: int) -> Any:
     with arithmetic.precision(monomial_bits(bits, order)):
         nodes = radau_nodes(order, arithmetic)
         rows = value_matrix(nodes, np.concatenate([nodes, nodes + 1]) / 2, arithmetic)
-    with arithmetic.precision(bits):
-        return arithmetic.matrix([arithmetic.vector(row) for row in rows])
+    return rounded_matrix(rows, arithmetic, bits)
 
 
 @lru_cache(maxsize=8)
@@ -115,10 +112,9 @@ class AdaptiveMesh(ChebyshevMesh):
         self.layout, self.weight_bits = layout, weight_bits
         self._shared_bits = _BITS_STEP * (bits // _BITS_STEP + 1)
 
-    def weights(self, s: Formula) -> Any:
-        is_short = self.weight_bits is not None and s == 0
-        bits = self.weight_bits if is_short else self._shared_bits
-        return rule_weights(self.arithmetic, bits, self.order, s)
+    def weights(self, power: Formula) -> Any:
+        bits = self.weight_bits if self.weight_bits and power == 0 else self._shared_bits
+        return radau_weights(self.arithmetic, bits, self.order, power)
 
     def integral(self, h: Vector, power: Formula = 0) -> Vector:
         """An h that lacks its first panels is zero there, and the result lacks them too."""

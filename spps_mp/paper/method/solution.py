@@ -9,10 +9,11 @@ import mpmath
 from ...errors import InputError, warn
 from ...expressions.evaluation import sign
 from ...expressions.expression import ONE, ZERO, Expr, X
-from ...functions.shooting import GUARD_DIGITS, Measure, Shooting, settled
-from ...functions.shot import Value
+from ...functions.shooting import Measure, Shooting, settled
+from ...functions.values import Value
 from ...numerics.arithmetic import Vector
 from ...numerics.numbers import constant, number, numbers, using
+from ...numerics.settling import GUARD_DIGITS
 from ...problems.base import Problem
 from ...results import Estimate, Series
 from ...support import memory
@@ -172,7 +173,7 @@ class Summing(Shooting):
         return SummedSeries(self._form, stage, z)
 
     def _as_given(self, lam: Expr) -> SummedSeries:
-        return self._sum(lam, self.digits + GUARD_DIGITS + 3, self._parameters)
+        return self._sum(lam, self.digits + 2 * GUARD_DIGITS, self._parameters)
 
     def at(self, lam: Expr) -> Callable[[Measure], list[Estimate]]:
         """What fixed parameters give is measured against values that have settled without them."""
