@@ -158,10 +158,10 @@ class Steps:
 class OwnErrors:
     """What the steps of one series add to the errors that they inherit."""
 
-    def __init__(self, measured: Measured, system: MeshSystem, earlier: list["OwnErrors"]) -> None:
-        """`system` is the problem at the port's points, and `earlier` are the series before."""
+    def __init__(self, measured: Measured, system: MeshSystem, before: "OwnErrors | None") -> None:
+        """`system` is the problem at the port's points, and `before` the series before."""
         self.measured, self._system = measured, system
-        self._before = earlier[-1] if earlier else None
+        self._before = before
         # No shift changes q_D, so it is saved once.
         self._saved = measured.theirs
         if self._before and "q_D" in self._before._saved:
@@ -215,9 +215,8 @@ class OwnErrors:
     ) -> Misfit:
         if rules is None:
             raise NotSavedError
-        theirs, _ = self._theirs.integral(row.name, row.n)
-        if is_cut:
-            theirs, _ = self._completed.integral(row.name, row.n)
+        steps = self._completed if is_cut else self._theirs
+        theirs, _ = steps.integral(row.name, row.n)
         true, factor = self._ours.integral(row.name, row.n)
         factor = abs(factor)
         rounding = self._rounding(row) * self._cancellation(row) / factor

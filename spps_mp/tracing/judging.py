@@ -64,9 +64,9 @@ class PortRun:
         self._system = cache(lambda: system_at(first.domain, self._points_of_x))
         own = _mesh_size(self._points_of_x / approximate(self._ends[-1]).real)
         self.points = points or own
-        """The size of the port's mesh, if it is known."""
-        self.is_whole = own is not None and abs((points or own) - own) <= 1
-        """Whether x is that mesh."""
+        """The size of the port's mesh, as stated or as x has it."""
+        self.is_stated = points is not None
+        self._own_size = own
 
     def series(self) -> Iterator[Measured]:
         return map(self.measured, self._numbers)
@@ -75,8 +75,9 @@ class PortRun:
         return Measured(number, self._centre_of(number), self._saved[number], self._x)
 
     def _own_errors(self, number: int) -> OwnErrors:
-        earlier = [self._own(each) for each in self._numbers if each < number]
-        return OwnErrors(self.measured(number), self._system(), earlier)
+        position = self._numbers.index(number)
+        before = self._own(self._numbers[position - 1]) if position else None
+        return OwnErrors(self.measured(number), self._system(), before)
 
     def _new_model(self, points: int, order: int, origin: Origin) -> Model:
         return Model(self._ends, points, order, origin)
@@ -92,7 +93,8 @@ class PortRun:
 
     def judged(self, order: int, points: int | None, is_lenient: bool = False) -> list[Judged]:
         """To the end of the first series that departs. With no `points`, only rounding fits."""
-        rules = RightRules(self._points_of_x, order) if self.is_whole else None
+        is_whole = points and self._own_size and abs(points - self._own_size) <= 1
+        rules = RightRules(self._points_of_x, order) if is_whole else None
         judged: list[Judged] = []
         for number in self._numbers:
             modelled = partial(self._modelled, number, points, order)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 from ..paper.mesh import PAPER_ORDER
@@ -16,7 +17,8 @@ GROSS = 3e-2
 """Tuned: an error above this passes only if the step's own formula shows it to be inherited."""
 # Tuned: with errors below this, no right port is called inaccurate.
 _SINGLE_PRECISION = 1e-7
-# Tuned: if the mesh is not known, an error is a fault only if a mesh of this size leaves less.
+# Tuned: a smaller mesh is coarse. If the mesh is not known, an error is called a fault only if
+# one of this size leaves less.
 _COARSE_MESH = 101
 _TRAPEZOIDS, _SIMPSON, _CUBICS = 2, 3, 4
 
@@ -31,6 +33,10 @@ _UNKNOWN_RULE = (
 UNKNOWN_SHARE = (
     "A right port can inherit such an error from its rule or from x = 0, and the file does not "
     "show whether this one does. Save every array on the whole mesh, or give a finer mesh as well."
+)
+_FINER_MESH = (
+    "Elsewhere the port is too accurate for x to be its whole mesh. Give the size of the port's "
+    "mesh as points."
 )
 _DIVERGES = (
     "On this mesh even a right port can have no digit of it, unless it takes x^2κ out of Ẑ next "
@@ -59,9 +65,24 @@ def within(run: PortRun, tolerance: float) -> Comparison:
 def on_one_mesh(run: PortRun, order: int | None) -> Comparison:
     judged, _, doubt = assessed(run, order)
     steps, notes = tuple(map(without_gross, judged)), (_basis(run, order, judged),)
-    if not _departs(steps):
-        return Comparison(steps, notes, inaccuracy=inaccuracy(judged))
-    return Comparison(steps, notes, doubt if _departure(judged) else UNKNOWN_SHARE)
+    if _departs(steps):
+        return Comparison(steps, notes, doubt if _departure(judged) else UNKNOWN_SHARE)
+    if _is_too_accurate(run, judged):
+        unknown = tuple(each.step for each in run.judged(order or PAPER_ORDER, None))
+        if _departs(unknown):
+            return Comparison(unknown, doubt=_FINER_MESH)
+    return Comparison(steps, notes, inaccuracy=inaccuracy(judged))
+
+
+def _is_too_accurate(run: PortRun, judged: list[Judged]) -> bool:
+    """Whether a coarse x seems only a part of the port's mesh. Its allowances could hide a fault.
+
+    Only X̂ can tell: for Ẑ, a weight x^2κ also beats a plain rule by far.
+    """
+    if run.is_stated or run.points is None or run.points >= _COARSE_MESH:
+        return False
+    powers = _integrals(judged, "X")
+    return bool(powers) and powers[-1].tolerance > SLACK * (powers[-1].error + FLOOR)
 
 
 def without_gross(judged: Judged) -> ComparedStep:
@@ -114,7 +135,7 @@ def _crudest_order(run: PortRun, strict: list[Judged]) -> int:
     """
     families = {name: _integrals(strict, name) for name in ("X", "Z")}
     right = [name for name, steps in families.items() if steps and not _departs(steps)]
-    for beaten, next_best in ((_CUBICS, PAPER_ORDER), (_TRAPEZOIDS, _SIMPSON)):
+    for next_best, beaten in pairwise((PAPER_ORDER, _CUBICS, _SIMPSON, _TRAPEZOIDS)):
         for name in right:
             cruder = _integrals(run.judged(beaten, run.points), name)
             if any(map(_is_far_better, families[name], cruder)):
@@ -141,6 +162,8 @@ def _basis(run: PortRun, order: int | None, judged: Sequence[Judged]) -> str:
         f"The port is held to double precision and a rule of {order or PAPER_ORDER} points, on a "
         f"mesh of {run.points}."
     )
+    if not run.is_stated:
+        note += " If x is only a part of its mesh, give points."
     if not all(each.by_formula for each in judged):
         note += " With every array on the whole mesh, smaller faults would be found."
     return note

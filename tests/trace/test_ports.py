@@ -63,7 +63,9 @@ def test_each_fault_fails_at_its_stage(port, fault):
     kappa = draw.choice([k for k in KAPPAS if port != "plain" or k <= MOST_PLAIN_KAPPA])
     arrays = ports.arrays(port, kappa, draw.choice(MESHES), fault, N=4)
     comparison = trace(ports.problem(kappa), against=arrays)
-    assert (comparison.verdict, place(comparison)) == ("FAILED", stage)
+    # A rough Ẑ makes the integrand of X̂ rough, so neither shows that the port's rule is good.
+    verdict = "UNDECIDED" if fault == "Z in single precision" else "FAILED"
+    assert (comparison.passed, comparison.verdict, place(comparison)) == (False, verdict, stage)
 
 
 def test_errors_that_are_right_next_to_0_hide_no_smaller_fault():
@@ -82,6 +84,16 @@ def test_a_plain_model_excuses_no_port_that_began_better():
     arrays = ports.arrays("scaled", 3, 501, "first cell dropped", **ONE_SERIES)
     del arrays["shift0"]["Zhat"]
     assert place(trace(ports.problem(3), against=arrays)) == (0, "X", 1)
+
+
+def test_a_part_of_a_fine_mesh_is_not_excused_as_a_coarse_mesh():
+    def compared(fault, **options):
+        arrays = ports.arrays("plain", 1, 1001, fault, centres=[0], N=12)
+        part = {name: arrays[name][..., ::50] for name in "xfgXYZ"}
+        return trace(ports.problem(1), against=part, **options)
+
+    assert compared(None, points=1001).verdict == "PASSED"
+    assert place(compared("r11 off by 1e-6")) == (0, "Z", 0)
 
 
 def test_an_unknown_rule_needs_a_second_mesh(monkeypatch):
