@@ -109,11 +109,12 @@ class Joint:
 
     def stations(self, factor: Midpoint) -> list[Station]:
         """The edges at which the solution has all its digits, with it multiplied by the factor."""
+        outline, peak = self._route.outline, self.sites[self.peak]
         edges = zip(self.sites, self.pairs, self.scales, strict=True)
         return [
             Station(site, Carried.fresh(pair, scale).times(factor), 1 if k < self.peak else -1)
             for k, (site, pair, scale) in enumerate(edges)
-            if k == self.peak or self._route.outline.is_trusted(site)
+            if k == self.peak or (outline.is_trusted(site) and outline.are_connected(site, peak))
         ]
 
     def weighted_square(self) -> Midpoint:
@@ -163,8 +164,7 @@ class Joint:
         chain, outline = self._chain, self._route.outline
         is_upward = outline.sketch.cells.matrix(outline.lam).b < 0
         for cell in np.flatnonzero(is_upward[1:] != is_upward[:-1]):
-            site = outline.site(int(outline.numbers[cell]), real(outline.middles[cell]).exp())
-            before, after = split(chain, site, self._route, self._unit)
+            before, after = split(chain, outline.middle_of(int(cell)), self._route, self._unit)
             chain = chain.relinked(before + after)
         return list(chain.links)
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import replace
 from itertools import groupby
 from typing import TypeVar
@@ -40,6 +41,8 @@ _LEAST_ERROR_DIGITS = 2
 """No result claims more than these digits beyond those that were asked for."""
 _LEAST_DIGITS = 10
 _UNDERFLOWED = Estimate(mpmath.mpf(0), mpmath.ldexp(1, -1000))
+_MOST_PREDICTED_DIGITS = 200
+"""Tuned: past this, doubling the digits costs less, in case the wells differ by more."""
 _UNRESOLVED = 0.01
 """Tuned: past this mismatch, a doublet is too close for the mismatch to say how close."""
 
@@ -49,6 +52,9 @@ class Meshes:
 
     def __init__(self, sketch: Sketch, selection: Selection, position: int, digits: int) -> None:
         self.sketch, self.digits = sketch, digits
+        self._solver_sketch = copy(sketch)
+        """On it the middle of a thick inner barrier is left out, as it is for an eigenvalue."""
+        self._solver_sketch.serves_values = False
         self._selection, self._position = selection, position
         self._phase_digits = _phase_digits(sketch, selection)
         self._mirror: Mirror | None = None
@@ -72,7 +78,9 @@ class Meshes:
         # The solver adds its own guard.
         self._wanted = min(working - GUARD_DIGITS + self._phase_digits, problem._supported_digits)
         with working_precision(route_bits(self._wanted)):
-            found, _ = levels(self.sketch, self._selection, self._wanted, for_functions=True)
+            found, _ = levels(
+                self._solver_sketch, self._selection, self._wanted, for_functions=True
+            )
             self._level = _kept_real(found[self._position], problem.is_real)
         self.eigenvalue: Eigenvalue = self._level.row
         self.outline = Outline(self.sketch, complex(self._level.root.value))
@@ -87,13 +95,16 @@ class Meshes:
         """The coarse mesh is also given a λ that is off by its error, to show what that does."""
         root, shapes = self._level.root, []
         for_values = self._first + self.working - (self._resolving or self.working)
+        chain_outline = Outline(self._solver_sketch, complex(root.value))
         for variant in (0, 1):
             digits = for_values + variant * GUARD_DIGITS
             with working_precision(route_bits(self.working + self._phase_digits)):
                 lam = (root.value + root.error).mid() if variant == 0 else root.value
                 route = Route(self.outline, lam, digits, variant)
                 chain = root.chains[variant] if root.chains else self._chain(route, variant)
-            shapes.append(Shape(chain, route, root.unit, self._mirror))
+            # To place λ among its neighbours, the chain may have more digits than the values need.
+            chain_route = Route(chain_outline, lam, chain.digits, variant)
+            shapes.append(Shape(chain, chain_route, route, root.unit, self._mirror))
         self.shapes = shapes[0], shapes[1]
 
     def _chain(self, route: Route, variant: int) -> Chain:
@@ -110,7 +121,7 @@ class Meshes:
         # A doublet is split by about the factor by which a solution falls between its wells.
         splitting = max(self.outline.inner_barriers(), default=0.0) / LN10
         lacking = splitting - (self.working - self._first)
-        return lacking if lacking > 0 else math.inf
+        return lacking if 0 < lacking < _MOST_PREDICTED_DIGITS else math.inf
 
     def nodes(self) -> int:
         """The zeros of the first component inside the interval, for a real eigenfunction."""

@@ -1,4 +1,4 @@
-"""The centre of a second-order equation that is its own mirror image, at one λ.
+"""The centre of a second-order equation that is its own mirror image.
 
 Its eigenfunctions are then even or odd. That tells the members of a doublet apart, which would
 otherwise take as many more digits as their eigenvalues share.
@@ -56,10 +56,10 @@ class _Reflection:
         ]
         self._step = (self._points[-1] - self._points[0]) * self._tolerance
 
-    def _entries(self, points: list[Midpoint]) -> tuple[list[Midpoint], list[Midpoint]]:
-        """b and c at this λ."""
+    def _entries(self, points: list[Midpoint]) -> list[list[Midpoint]]:
+        """b and c at this λ, and the weight."""
         b, c, weight = self._sample(points, self._bits)
-        return b, [(own + self._lam * r).mid() for own, r in zip(c, weight, strict=True)]
+        return [b, [(own + self._lam * r).mid() for own, r in zip(c, weight, strict=True)], weight]
 
     def centre(self) -> Expr | None:
         left, right = (end.at for end in self._equation.ends)

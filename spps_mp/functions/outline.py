@@ -77,14 +77,32 @@ class Outline:
         cells = cells[self._dampings[cells] <= _TRUSTED_DAMPING]
         if not cells.size:
             return None
-        cell = cells[self._heights[cells].argmin()]
-        return self.site(int(self.numbers[cell]), real(self.middles[cell]).exp())
+        return self.middle_of(cells[self._heights[cells].argmin()])
 
     def inner_barriers(self) -> list[float]:
         """The ∫k across each barrier that may have a state on both sides."""
         is_inner = (self._heights > 0) & (self._dampings <= _TRUSTED_DAMPING)
         growths = np.sqrt(np.where(is_inner, self._heights, 0)) * self.sketch.cells.widths
         return [sum(run) for is_barrier, run in groupby(growths.tolist(), bool) if is_barrier]
+
+    def _between(self, start: Site, stop: Site) -> Array:
+        """The cells that lie wholly between two sites, in order from the first."""
+        first, last = self._cell(start), self._cell(stop)
+        return np.arange(first, last, 1 if first < last else -1)[1:]
+
+    def are_connected(self, first: Site, second: Site) -> bool:
+        """Whether the solver leaves out no barrier between two trusted sites."""
+        return not (self.falls[self._between(first, second)] > _TRUSTED_DAMPING).any()
+
+    def inner_cut(self, site: Site, towards: Site, damping: float) -> Site | None:
+        """The first place on the way from a site that has this damping more, if there is one."""
+        span, cells = self.spans[site.number], self._between(site, towards)
+        here = np.interp(site.t, span.strip.edges, span.fall)
+        deep = cells[self.falls[cells] > here + damping]
+        return self.middle_of(deep[0]) if deep.size else None
+
+    def middle_of(self, cell: int) -> Site:
+        return self.site(int(self.numbers[cell]), real(self.middles[cell]).exp())
 
     def cut(self, end: End, site: Site, damping: float) -> Site | None:
         """Where the barrier at an end has this damping more than at the site, if it ever has."""

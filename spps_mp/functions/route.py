@@ -53,9 +53,6 @@ class Route:
         self.bits, self._recipe = route_bits(digits), Recipe(digits, variant)
         self._disc = SpectralDisc(lam, real(0))
 
-    def with_digits(self, digits: float) -> "Route":
-        return Route(self.outline, self.lam, digits, self._recipe.variant)
-
     def links(self, left: Site, right: Site, radius: Midpoint) -> list[Link]:
         """Links for a chain, which serve any λ within the radius."""
         disc = SpectralDisc(self.lam, radius)

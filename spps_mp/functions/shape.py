@@ -15,8 +15,8 @@ from ..support.precision import working_precision
 from .joint import Joint, split
 from .quadrature import integrate
 from .route import Route
-from .track import Track
-from .values import ratio_between
+from .track import Middle, Station, Track
+from .values import Carried, ratio_between
 from .weights import on_legs
 
 
@@ -30,28 +30,43 @@ class Mirror(NamedTuple):
 class Shape:
     """The `track` holds the equation's u and v, which are yet to be multiplied by `factor`."""
 
-    def __init__(self, chain: Chain, route: Route, unit: float, mirror: Mirror | None) -> None:
+    def __init__(
+        self, chain: Chain, chain_route: Route, route: Route, unit: float, mirror: Mirror | None
+    ) -> None:
+        """`chain_route` has the chain's digits and outline, and `route` those for values."""
         self.route, self._sketch = route, route.outline.sketch
         self._problem, self._equation = self._sketch.problem, self._sketch.equation
-        # To place λ among its neighbours, the chain may have more digits than the values need.
-        chain_route = route.with_digits(chain.digits)
         self._chain_bits = chain_route.bits
         with working_precision(self._chain_bits):
-            chains = [chain] if mirror is None else _halves(chain, chain_route, unit, mirror)
-            self._joints = [Joint(each, chain_route, unit) for each in chains]
-            first, *others = self._joints
-            stations, self._factors = first.stations(real(1)), [real(1)]
-            for other in others:
-                self._factors.append(
-                    ratio_between(first.pairs[-1], other.pairs[0], other.scales[0])
-                )
-                following = other.stations(self._factors[-1])
-                stations = [each for each in stations if each.site < following[0].site] + following
+            if mirror is None:
+                self._joints = [Joint(chain, chain_route, unit)]
+                self.track = Track(route, self._stations())
+            else:
+                self._from_halves(chain, chain_route, unit, mirror)
         self.mismatch = max(joint.mismatch for joint in self._joints)
-        if self._equation.skew != ZERO:
-            # The chain leaves out the gauge, so all else is carried from one station.
-            stations = [each for each in stations if each.site == first.sites[first.peak]]
-        self.track = Track(route, stations)
+
+    def _stations(self) -> list[Station]:
+        joint = self._joints[0]
+        stations = joint.stations(real(1))
+        if self._equation.skew == ZERO:
+            return stations
+        # The chain leaves out the gauge, so all else is carried from one station.
+        return [each for each in stations if each.site == joint.sites[joint.peak]]
+
+    def _from_halves(self, chain: Chain, route: Route, unit: float, mirror: Mirror) -> None:
+        """The mirror is an end of each half, and the two hold equal parts of the norm."""
+        centre = route.outline.site_of(mirror.centre)
+        before, after = split(chain, centre, route, unit)
+        vector = (real(0), real(-1)) if mirror.is_odd else (real(1), real(0))
+        end = Direction(0, *vector)
+        halves = chain.relinked(before, right=end), chain.relinked(after, left=end)
+        self._joints = left, right = [Joint(half, route, unit) for half in halves]
+        # The middle of a barrier may be missing between them, which leaves only this sign true.
+        ratio = ratio_between(left.pairs[-1], right.pairs[0], right.scales[0])
+        factor = abs(left.weighted_square() / right.weighted_square()).sqrt() * ratio / abs(ratio)
+        following = [each for each in right.stations(factor) if centre < each.site]
+        middle = Middle(centre, Carried.fresh(vector, real(1)), route.outline)
+        self.track = Track(self.route, self._stations() + following, middle if following else None)
 
     @cached_property
     def factor(self) -> Midpoint:
@@ -67,9 +82,7 @@ class Shape:
             return integrate(self.track, self.track, on_legs(weights, outline, outline)).size
         # The inner product is the equation's own weight, but for the 1/c of a particle.
         multiple = ONE if weights[0] == self._equation.W.c else weights[0] / self._equation.W.c
-        pairs = zip(self._joints, self._factors, strict=True)
-        squares = (joint.weighted_square() * factor * factor for joint, factor in pairs)
-        return abs(sum(squares, real(0)) * constant(multiple))
+        return abs(len(self._joints) * self._joints[0].weighted_square() * constant(multiple))
 
     def _leading_value(self) -> Midpoint:
         """The value that the documented sign makes positive."""
@@ -98,10 +111,3 @@ class Shape:
         with working_precision(self._chain_bits):
             (joint,) = self._joints
             return joint.nodes()
-
-
-def _halves(chain: Chain, route: Route, unit: float, mirror: Mirror) -> list[Chain]:
-    """The mirror is an end of each."""
-    before, after = split(chain, route.outline.site_of(mirror.centre), route, unit)
-    middle = Direction(0, real(0), real(-1)) if mirror.is_odd else Direction(0, real(1), real(0))
-    return [chain.relinked(before, right=middle), chain.relinked(after, left=middle)]

@@ -9,7 +9,7 @@ from .outline import Outline
 from .route import Route, route_bits
 from .track import Station, Track, carried
 from .values import Carried
-from .values import Value as Value
+from .values import Value
 
 
 def reference_point(low: Expr | None, high: Expr | None) -> Expr:

@@ -5,14 +5,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import accumulate, groupby
+from typing import NamedTuple
 
 import numpy as np
 
+from ..auto.propagation.planning import LN10
 from ..auto.propagation.sites import Site
 from ..numerics.arithmetic import Vector
 from ..problems.system import End
 from ..support.number_types import Midpoint
 from ..support.precision import log_size
+from .outline import Outline
 from .passages import Piece
 from .route import Route
 from .values import Carried, ratio_between
@@ -33,14 +36,25 @@ class Station:
     points_asked: int = 0
 
 
+class Middle(NamedTuple):
+    """A mirror. Up to the nearest station on each side, the solution is the one that it admits."""
+
+    site: Site
+    state: Carried
+    outline: Outline
+    """The solver's, whose falls rise into an inner barrier."""
+
+
 class Track:
     """Call it at the precision of its route.
 
     Beyond its stations it is the solution that the end admits, unless the last one points onward.
     """
 
-    def __init__(self, route: Route, stations: Sequence[Station]) -> None:
-        self.route, self.stations = route, list(stations)
+    def __init__(
+        self, route: Route, stations: Sequence[Station], middle: Middle | None = None
+    ) -> None:
+        self.route, self.stations, self._middle = route, list(stations), middle
         self._entered: set[int] = set()
 
     def _gap(self, site: Site) -> int:
@@ -58,7 +72,11 @@ class Track:
     def values(self, number: int, points: list[Midpoint]) -> Vector:
         """Rows of u, v and the scale, at increasing distances on one leg."""
         site = partial(self.route.outline.site, number)
-        for d in (points[0], points[-1]):
+        outermost = [points[0], points[-1]]
+        if self._middle is not None and self._middle.site.number == number:
+            beyond = bisect_right(points, self._middle.site.d)
+            outermost += points[max(beyond - 2, 0) : beyond + 1]
+        for d in outermost:
             self._reach(site(d), is_opened=False)
         # From the right, since opening a gap renumbers those after it.
         for gap, inside in sorted(self._by_gap(number, points).items(), reverse=True):
@@ -100,6 +118,10 @@ class Track:
         for site in (left, right):
             self._reach(site, is_opened=True)
             self._add_station(site)
+        if self._middle is not None and left <= (centre := self._middle.site) < right:
+            # From the mirror the solution grows to the right as well.
+            self._reach(centre, is_opened=True)
+            self.stations[self._gap(centre)].towards, self._middle = 1, None
         for gap in reversed(range(self._gap(left), self._gap(right))):
             station, following = self.stations[gap : gap + 2]
             if station.piece is None:
@@ -125,6 +147,22 @@ class Track:
             self.stations[-1:] = self._walk(last.state, last.site, site, is_opened)
         elif last.site < site:
             self.stations[-1:] = self._from_end(right, site, last, is_opened)
+        elif self._middle is not None:
+            self._from_middle(self._middle, site, is_opened)
+
+    def _from_middle(self, middle: Middle, site: Site, is_opened: bool) -> None:
+        gap = self._gap(middle.site)
+        left, right = self.stations[gap : gap + 2]
+        if not left.site < site < right.site:
+            return
+        # In a barrier the mirror's vector is an edge of the sector, so it serves at a cut too.
+        cut = middle.outline.inner_cut(site, middle.site, (self.route.digits + 1) * LN10)
+        state = carried(self.route, middle.state, cut or middle.site, site)
+        if site <= middle.site:
+            self.stations[gap : gap + 1] = self._walk(state, site, left.site, is_opened, left.state)
+        else:
+            new = self._walk(state, site, right.site, is_opened, right.state)
+            self.stations[gap + 1 : gap + 1] = new[:-1]
 
     def _from_end(self, end: End, site: Site, known: Station, is_opened: bool) -> list[Station]:
         """The stations between a site and the outermost one that is known."""

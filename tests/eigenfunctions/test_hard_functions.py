@@ -96,6 +96,39 @@ def test_a_doublet_of_two_parabolas(index, centre):
     assert_values(function, ["-20", "-12", "-5", "11", "14"], exact)
 
 
+def test_the_dipole_of_a_doublet():
+    problem = SturmLiouvilleProblem(interval=LINE, q="(abs(x - 1/3) - 7)^2")
+    even, odd = (eigenfunction(problem, index, digits=6) for index in (1, 2))
+    value, error = radial_integral(even, odd, "x")
+    assert abs(value + 7) <= error < 1e-5
+
+
+@pytest.mark.parametrize(("index", "centre"), [(1, "1/3"), (2, "0")])
+def test_a_doublet_whose_barrier_the_solver_leaves_out(index, centre):
+    problem = SturmLiouvilleProblem(interval=LINE, q=f"(abs(x - {centre}) - 35)^2")
+    function, middle = eigenfunction(problem, index, digits=6), mp.mpmathify(centre)
+
+    def exact(x):
+        # Near the middle both Gaussians count.
+        ys, signs = (x - middle + 35, x - middle - 35), (1, (-1) ** (index - 1))
+        us = [s * mp.exp(-y * y / 2) / (4 * mp.pi) ** 0.25 for y, s in zip(ys, signs, strict=True)]
+        return sum(us), -mp.fdot(ys, us)
+
+    assert_values(function, ["-35", "-30", "20", "34", "36"], exact)
+    u, slope = function(centre)
+    assert abs((slope if index == 1 else u) / (u if index == 1 else slope)) < 1e-6
+
+
+def test_a_state_in_one_of_two_distant_wells():
+    problem = SturmLiouvilleProblem(interval=LINE, q="min((x - 1000)^2, (x + 1000)^2 + 1)")
+
+    def exact(x):
+        u = mp.exp(-((x - 1000) ** 2) / 2) / mp.pi**0.25
+        return u, (1000 - x) * u
+
+    assert_values(eigenfunction(problem, digits=6), ["1000.5", "1004"], exact)
+
+
 def test_the_quartic_double_well_against_its_taylor_series():
     """The even solution from x = 0 grows into the well, and is summed to beyond its bottom."""
     problem = SturmLiouvilleProblem(interval=LINE, q="(x^2 - 25)^2")
