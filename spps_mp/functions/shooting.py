@@ -13,8 +13,7 @@ from ..errors import NotReachedError
 from ..expressions.evaluation import approximate
 from ..expressions.expression import Expr
 from ..numerics.numbers import arithmetic_of, numbers
-from ..numerics.settling import GUARD_DIGITS
-from ..numerics.settling import error_between, lacking_digits, settle
+from ..numerics.settling import GUARD_DIGITS, error_between, lacking_digits, settle
 from ..problems.base import Problem
 from ..results import Estimate, Series
 from ..support.precision import working_precision

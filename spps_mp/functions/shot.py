@@ -8,8 +8,7 @@ from ..support.precision import working_precision
 from .outline import Outline
 from .route import Route, route_bits
 from .track import Station, Track, carried
-from .values import Carried
-from .values import Value
+from .values import Carried, Value
 
 
 def reference_point(low: Expr | None, high: Expr | None) -> Expr:

@@ -6,7 +6,7 @@ from flint import acb, acb_mat, arb, arb_mat
 from spps_mp.auto.series.neumann import UniformMatrix
 from spps_mp.auto.series.panel_quadrature import Quadrature, Unresolved
 from spps_mp.auto.series.transfer import transfer
-from spps_mp.numerics.backend import vector
+from spps_mp.numerics.arithmetic import vector
 from spps_mp.numerics.gauss import Interpolant, clenshaw_curtis, gauss_rule
 from spps_mp.numerics.matrices import Traceless
 from spps_mp.support.precision import working_precision
