@@ -17,7 +17,8 @@ from .support.rounding import Rounded, as_complex, rounded
 from .support.tabular import Column, Table
 
 _ROWS_SHOWN, _DIGITS_SHOWN = 10, 30
-_SLICE = "This slice has"
+SLICE = "This slice"
+"""How a note begins which says that eigenvalues may be skipped."""
 
 
 class Estimate(NamedTuple):
@@ -144,6 +145,13 @@ def printed(
     return number, status_of(disc, identity_of(row), certificate, is_complete=is_complete)
 
 
+class _Listing(NamedTuple):
+    """What a spectrum selects, and which eigenvalues it lists."""
+
+    selection: Mapping[str, Any]
+    identities: frozenset[Identity]
+
+
 @dataclass(frozen=True)
 class Spectrum(Sequence[Eigenvalue]):
     """Eigenvalues by increasing real, then imaginary, part, and how they were obtained.
@@ -163,8 +171,29 @@ class Spectrum(Sequence[Eigenvalue]):
     """For a row of a bulk table: the keys that vary, with their values here."""
     stored: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
     """For a table that was read: its JSON fields."""
-    is_complete: bool = field(default=True, compare=False, repr=False)
-    """False for a slice that leaves out eigenvalues which its settings select."""
+    _as_made: _Listing | None = field(default=None, compare=False, repr=False)
+    """That of the first spectrum. Slices and `dataclasses.replace` hand it on."""
+
+    def __post_init__(self) -> None:
+        if self._as_made is None:
+            object.__setattr__(self, "_as_made", self._listing)
+
+    @property
+    def _listing(self) -> _Listing:
+        selection = {name: value for name, value in self.settings.items() if name in OPTIONS}
+        return _Listing(selection, frozenset(map(identity_of, self.eigenvalues)))
+
+    @property
+    def _is_complete(self) -> bool:
+        """Whether it is known to skip no eigenvalue that its settings select."""
+        listing = self._listing
+        return listing == self._as_made or listing.selection == self._selection_of(self.eigenvalues)
+
+    @property
+    def _shown_notes(self) -> list[str]:
+        if self._is_complete or any(note.startswith(SLICE) for note in self.notes):
+            return list(self.notes)
+        return [*self.notes, f"{SLICE} may skip eigenvalues that the settings select."]
 
     @overload
     def __getitem__(self, position: int) -> Eigenvalue: ...
@@ -176,18 +205,18 @@ class Spectrum(Sequence[Eigenvalue]):
         rows = self.eigenvalues[position]
         if rows == self.eigenvalues:
             return self
-        notes = tuple(note for note in self.notes if not note.startswith(_SLICE))
+        notes = tuple(note for note in self.notes if not note.startswith(SLICE))
         part = replace(self, eigenvalues=rows, notes=notes, stored={})
         if selection := self._selection_of(rows):
             others = {name: value for name, value in self.settings.items() if name not in OPTIONS}
-            return replace(part, settings=others | selection, is_complete=True)
+            return replace(part, settings=others | selection)
         if len(rows) == len(self):
             return replace(part, notes=self.notes)
-        whole = f"the {len(self)} eigenvalues" if self.is_complete else "the eigenvalues"
-        note = f"{_SLICE} {len(rows)} of {whole} that the settings select."
+        whole = f"the {len(self)} eigenvalues" if self._is_complete else "the eigenvalues"
+        note = f"{SLICE} has {len(rows)} of {whole} that the settings select."
         if any(row.status == "certified" for row in rows):
             note += " The others are skipped, so these are shown as enclosed."
-        return replace(part, notes=(*notes, note), is_complete=False)
+        return replace(part, notes=(*notes, note))
 
     def _selection_of(self, rows: Sequence[Eigenvalue]) -> dict[str, Any] | None:
         """The settings that ask for just these rows, if there are any."""
@@ -239,13 +268,14 @@ class Spectrum(Sequence[Eigenvalue]):
         digits = min(self.settings.get("digits", _DIGITS_SHOWN), _DIGITS_SHOWN)
         is_long, half = len(self) > _ROWS_SHOWN, _ROWS_SHOWN // 2
         rows = self.eigenvalues[:half] + self.eigenvalues[-half:] if is_long else self.eigenvalues
-        cells = [row._cells(digits, self.is_complete) for row in rows]
+        is_complete = self._is_complete
+        cells = [row._cells(digits, is_complete) for row in rows]
         names = list(cells[0]) if cells else []
         if is_long:
             cells.insert(half, {names[0]: "..."})
         unit = f", in {self.settings['unit']}" if "unit" in self.settings else ""
         title = f"{len(self)} eigenvalue{'s' * (len(self) != 1)} of {self.problem!r}{unit}"
-        notes = [f"Note: {note}" for note in self.notes]
+        notes = [f"Note: {note}" for note in self._shown_notes]
         return Table([Column(name) for name in names], cells, [title], notes)
 
     def __repr__(self) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from ..results import SLICE
 from ..support.rounding import as_complex
 from ..support.tabular import Column, one_line, summary
 from .document import Document
@@ -76,5 +77,5 @@ def legend(tables: Sequence[Document]) -> list[str]:
 
 
 def _is_whole_window(table: Document) -> bool:
-    is_slice = any(note.startswith("This slice") for note in table["notes"])
+    is_slice = any(note.startswith(SLICE) for note in table["notes"])
     return "window" in table["settings"] and not is_slice

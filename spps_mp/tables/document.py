@@ -13,7 +13,7 @@ FORMAT = 1
 Document: TypeAlias = dict[str, Any]
 """The fields of a JSON table, or of one of its rows."""
 
-_SPARE_FIGURES = 3
+UNCERTAIN_FIGURES = 3
 """Programs get this many uncertain figures, so that rounding adds little to a large error."""
 
 _DEFAULTS = {"method": "auto", "backend": "flint", "start": 1}
@@ -34,10 +34,10 @@ CONVENTIONS = {
 
 def document(spectrum: Spectrum, *, for_reading: bool = False) -> Document:
     """The JSON table. For reading, it leaves out uncertain figures and what goes without saying."""
-    spare = 0 if for_reading else _SPARE_FIGURES
+    spare = 0 if for_reading else UNCERTAIN_FIGURES
     digits = spectrum.settings.get("digits")
     problem, settings = spectrum.problem.to_dict(), plain(spectrum.settings)
-    typed = spectrum.problem._typed_as_filled
+    typed, is_complete = spectrum.problem._typed_as_filled, spectrum._is_complete
     if for_reading:
         problem = spectrum.problem.as_given(settings.get("unit"))
         if settings.keys() & {"states", "n_max"}:
@@ -55,8 +55,8 @@ def document(spectrum: Spectrum, *, for_reading: bool = False) -> Document:
         **({"typed": typed} if typed and not for_reading else {}),
         "settings": settings,
         "conventions": CONVENTIONS[spectrum.problem.kind],
-        "notes": list(spectrum.notes),
-        "eigenvalues": [_row(row, digits, spare, spectrum.is_complete) for row in spectrum],
+        "notes": spectrum._shown_notes,
+        "eigenvalues": [_row(row, digits, spare, is_complete) for row in spectrum],
     }
 
 
