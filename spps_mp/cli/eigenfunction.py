@@ -4,7 +4,7 @@ import click
 
 from .grid import DEFAULT_POINTS, grid_options, read_grid
 from .options import backend_option, load_problem, near_option, problem_options
-from .output import emit, progress_bar
+from .output import emit, progress_bar, say
 from .pictures import digits_option, log_option, plot_and_output_options, wanted
 
 
@@ -49,7 +49,7 @@ def command(
     from ..api import eigenfunction
     from ..plots.functions import draw
     from ..support.plotting import figure_bytes
-    from ..tables.eigenfunctions import default_grid, tabulated
+    from ..tables.eigenfunctions import default_grid, level_remark, tabulated
 
     plot, format_name, output, digits = wanted(plot, format_name, output, digits)
     problem = load_problem(source, assignments)
@@ -69,3 +69,6 @@ def command(
             return
         table = tabulated(functions, points or default_grid(functions, DEFAULT_POINTS), format_name)
     emit(table, output)
+    if format_name == "csv":  # The other formats hold the eigenvalues themselves.
+        for function in functions:
+            say(f"Note: {level_remark(function)}")

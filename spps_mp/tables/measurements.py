@@ -10,7 +10,7 @@ from ..support.tabular import Column, Table
 from ..support.tabular.column import Kind
 from . import columns
 from .csv_format import described
-from .document import _SPARE_FIGURES, FORMAT, Document, plain
+from .document import FORMAT, UNCERTAIN_FIGURES, Document, plain
 
 _CONVENTIONS = {
     "lines": "The rate is in 1/s: one particle emits one photon, with retardation, summed over "
@@ -57,7 +57,10 @@ def _typeset(name: str, settings: Document) -> Column:
 def render_measurements(result: Measurements[Any], format_name: str) -> str:
     for_reading = format_name in ("text", "latex")
     fields = _fields(result, for_reading)
-    rows = result.cells(0 if for_reading else _SPARE_FIGURES)
+    if for_reading:
+        rows = result.cells()
+    else:
+        rows = [row | result.level_cells() for row in result.cells(UNCERTAIN_FIGURES)]
     above, below = columns.heading(fields), [fields["conventions"], *columns.notes(fields)]
     table = Table([_column(name) for name in rows[0]], rows, above, below)
     match format_name:
