@@ -1,13 +1,14 @@
 """Time and memory, estimated before the work. An estimate may refuse a request, never change it.
 
 Every constant is tuned, to runs on one core of `boyd`, `oxygen` and x² on the half line, with up
-to 700 digits and 1000 eigenvalues.
+to 700 digits on the mesh, 10,000 by refinement, and 1000 eigenvalues.
 """
 
 import math
 from typing import NamedTuple
 
 from .errors import NotReachedError, warn
+from .expressions.expression import Call
 from .problems.base import Problem
 from .problems.selection import ByIndex, ByState, Nearest, Request, Selection
 from .support import memory
@@ -33,6 +34,10 @@ _LAST_GROWTH = _Law(1000, 2)
 _ROOT_SECONDS, _ROOT_BYTES = _Law(0.012, 1.5), _Law(1.5e4, 1)
 _UNBOUNDED_SLOWDOWN = 15
 """Of each root on an infinite interval, where the mesh moves out with the eigenvalue."""
+_SEED_DIGITS = 30
+_RECURRENCE_SECONDS, _CONVOLUTION_SECONDS = _Law(0.004, 1.8), _Law(0.02, 2.3)
+"""Of refining one root, for rational coefficients and for others."""
+_SERIES_BYTES = _Law(2e4, 2)
 _SLOWDOWN = {"mpmath": 8, "paper": 25, "certify": 2.5, "eigenfunction": 7}
 
 
@@ -57,9 +62,26 @@ def _part(problem: Problem, count: int, digits: int) -> Cost:
     )
 
 
+def _refined(problem: Problem, count: int, digits: int) -> Cost:
+    """Taylor series about each root of a mesh with few digits."""
+    seeds = _part(problem, count, _SEED_DIGITS)
+    nodes = [node for expr in problem.coefficients().values() for node in expr.walk()]
+    is_rational = not any(isinstance(node, Call) and not node.is_constant for node in nodes)
+    root = _RECURRENCE_SECONDS if is_rational else _CONVOLUTION_SECONDS
+    slowdown = _UNBOUNDED_SLOWDOWN if None in problem.interval else 1
+    return Cost(
+        seeds.seconds + count * slowdown * root(digits), seeds.bytes + _SERIES_BYTES(digits)
+    )
+
+
 def estimate(request: Request, digits: int, *manner: str) -> Cost:
     """For an ordinary problem. `manner` names the command, the method and the back end."""
-    parts = [_part(problem, _count(selection), digits) for problem, selection in request.parts]
+    parts = []
+    for problem, selection in request.parts:
+        cost = _part(problem, _count(selection), digits)
+        if not (problem.has_functions or {"paper", "eigenfunction"} & set(manner)):
+            cost = min(cost, _refined(problem, _count(selection), digits))
+        parts.append(cost)
     slowdown = math.prod(_SLOWDOWN.get(word, 1) for word in manner)
     return Cost(slowdown * sum(part.seconds for part in parts), max(part.bytes for part in parts))
 

@@ -1,6 +1,7 @@
 """The auto method: SPPS on panels, with mesh, terms and precision chosen to reach the digits.
 
-The folders are its steps: `sketch`, `ends`, `propagation`, `counting` and `roots`.
+The folders are its steps: `sketch`, `ends`, `propagation`, `counting` and `roots`,
+and for many digits `refinement`.
 """
 
 from collections.abc import Callable
@@ -14,6 +15,9 @@ from ..problems.base import Problem
 from ..problems.selection import Nearest, Selection
 from ..results import Eigenvalue, Findings, in_order
 from .counting.census import Census
+from .refinement.choice import refined, seed_digits
+from .refinement.newton import CrowdedError
+from .refinement.route import UnsuitedError
 from .roots.accuracy import Root
 from .roots.complex import ComplexSearch
 from .roots.real import RealSearch
@@ -85,12 +89,37 @@ def levels(
     return _by_position([Level(_row(0, root), root) for root in roots]), []
 
 
+def _refined(sketch: Sketch, selection: Selection, digits: int) -> tuple[list[Level], list[str]]:
+    """`levels`, found and counted with few digits and then refined, where that pays."""
+    for rough_digits in seed_digits(sketch, selection, digits):
+        found, notes = levels(sketch, selection, rough_digits)
+        seeds = {_number(level): level.root for level in found}
+        try:
+            roots = refined(sketch, seeds, selection, digits)
+        except CrowdedError:
+            continue
+        except UnsuitedError:
+            break
+        found = [_with_root(level, roots[_number(level)]) for level in found]
+        return found if sketch.is_definite else _by_position(found), notes
+    return levels(sketch, selection, digits)
+
+
+def _number(level: Level) -> int:
+    return level.row.index if level.prufer_index is None else level.prufer_index
+
+
+def _with_root(level: Level, root: Root) -> Level:
+    row = replace(_row(level.row.index, root), n=level.row.n, kappa=level.row.kappa)
+    return level._replace(row=row, root=root)
+
+
 def auto_method(digits: int, backend: str) -> Callable[[Problem, Selection], Findings]:
     def run(problem: Problem, selection: Selection) -> Findings:
         problem._require_digits(digits)
         with using(arithmetic_of(backend)):
             sketch = Sketch.for_eigenvalues(problem)
-            found, notes = levels(sketch, selection, digits)
+            found, notes = _refined(sketch, selection, digits)
         counted_by = "Prüfer angle" if sketch.is_definite else "argument principle"
         return Findings([level.row for level in found], {"counted_by": counted_by}, tuple(notes))
 

@@ -4,7 +4,7 @@ from numbers import Integral
 
 from ..errors import InputError
 
-MAX_DIGITS = 2000
+MAX_DIGITS = 10_000
 MAX_COUNT = 20_000
 MAX_INDEX = 10**9
 MAX_POINTS = 100_000

@@ -23,13 +23,15 @@ _LEAST, _MOST = -16.0, 16.0
 """Their range in ln R: below the radius of convergence, and above the longest panel."""
 _MARGIN = 0.1
 """How far in ln R to keep inside the radius of convergence."""
-_SETUP_TERMS = 60
+_SETUP_TERMS = 250
 """The fixed cost of a panel, in terms."""
-_PRODUCT_POWER = 1.5
-"""The cost of a product grows like this power of its digits."""
+_PRODUCT_POWER, _PRODUCT_LOG = 1.6, 1200.0
+"""At this accuracy the arithmetic of a term costs as much as the rest, and it grows so."""
+_TERMS_PER_RADIAN, _PANELS_PER_LOG = 4.0, 3.0
+"""What the way costs beyond a singular point: for its phase, and for each factor e of distance."""
 _FEW_PANELS = 4
 _SPARE_TERMS = 12
-_LARGEST_LOG = 600.0
+_LARGEST_LOG, _LARGEST_LOSS = 300.0, 1e140
 
 
 class PanelSize(NamedTuple):
@@ -106,12 +108,24 @@ class Majorant:
         loss = float(np.interp(math.log(share), self._radii, self._growth))
         return PanelSize(share, math.ceil(terms) + _SPARE_TERMS, loss)
 
-    def best_share(self, log_accuracy: float) -> float:
-        """The length that costs least for the way that it covers. The last few are made equal."""
+    def best_share(self, log_accuracy: float, is_singular: bool = False) -> float:
+        """The length that costs least for the way that it covers. The last few are made equal.
+
+        Beside a singular point later panels must be short, so the first takes what they would cost.
+        """
         lengths = np.append(self._radii[self._radii < 0], 0.0)
         loss = np.interp(lengths, self._radii, self._growth)
         terms = self._terms(lengths, log_accuracy) + _SETUP_TERMS
-        costs = np.log(terms) + _PRODUCT_POWER * np.log(log_accuracy + loss) - lengths
-        share = math.exp(lengths[costs.argmin()])
+        costs = terms * term_cost(np.minimum(log_accuracy + loss, _LARGEST_LOSS))
+        if is_singular:
+            spared = _PANELS_PER_LOG * (log_accuracy + _SETUP_TERMS) * lengths
+            spared += _TERMS_PER_RADIAN * loss
+            return math.exp(lengths[np.argmin(costs - spared * term_cost(log_accuracy))])
+        share = math.exp(lengths[np.argmin(np.log(costs) - lengths)])
         panels = math.ceil(1 / share)
         return 1 / panels if panels <= _FEW_PANELS else share
+
+
+def term_cost(log_accuracy: Any) -> Any:
+    """Of one term, in units of its cost at a low precision."""
+    return 1 + (log_accuracy / _PRODUCT_LOG) ** _PRODUCT_POWER

@@ -8,6 +8,7 @@ At a regular point M₀ = 0 and γ = 0. If M is a polynomial, the sum is short. 
 part comes from products of polynomials, in blocks that double in length, at a nearly linear cost.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
@@ -58,35 +59,48 @@ def solution(
     system: LocalSystem, first: tuple[Midpoint, Midpoint], terms: int, product: Product
 ) -> tuple[list[Midpoint], list[Midpoint]]:
     """So many coefficients of each component. `first` is Y₀, for which M₀ Y₀ = γ d₀ Y₀."""
-    d, g, b, c, gamma = system
+    gamma, scale = system.gamma, (1 / system.d[0]).mid()
+    g, b, c = ([(each * scale).mid() for each in entry] for entry in system[1:4])
+    minus_d = [(-each * scale).mid() for each in system.d]
     u, v = [first[0]], [first[1]]
     # The coefficients of s Y', which only a denominator needs.
     du, dv = [u[0] * gamma], [v[0] * gamma]
-    zero = u[0] * 0
+    zero = scale * 0
     u_sums, v_sums = [zero] * terms, [zero] * terms
-    minus_g, minus_d = [-each for each in g], [-each for each in d]
     far_parts: list[_FarPart] = []
     u_terms = _near_terms([(g, u), (b, v), (minus_d, du)], u_sums, far_parts)
-    v_terms = _near_terms([(c, u), (minus_g, v), (minus_d, dv)], v_sums, far_parts)
-    d0, g0, b0, c0 = (entry[0] if entry else zero for entry in (d, g, b, c))
+    v_terms = _near_terms([(c, u), ([-each for each in g], v), (minus_d, dv)], v_sums, far_parts)
+    g0, b0, c0 = (entry[0] if entry else zero for entry in (g, b, c))
     is_regular = all(each.is_zero() for each in (g0, b0, c0))
+    plus, minus, twice = gamma + g0, gamma - g0, 2 * gamma
+    # If all powers in the equation are multiples of one, so are those in the solution.
+    period = 1 if far_parts else math.gcd(*(k for k, _, _ in u_terms + v_terms)) or terms
     for n in range(1, terms):
         if far_parts and n % NEAR_TERMS == 0:
             for part in far_parts:
                 part.advance(n, product)
-        u_sum, v_sum = _summed(u_terms, n, u_sums[n]), _summed(v_terms, n, v_sums[n])
+        u_sum, v_sum = u_sums[n], v_sums[n]
+        if n % period:
+            for coefficients in (u, v, du, dv):
+                coefficients.append(zero)
+            continue
+        for k, factor, source in u_terms:
+            if k <= n:
+                u_sum += factor * source[n - k]
+        for k, factor, source in v_terms:
+            if k <= n:
+                v_sum += factor * source[n - k]
         if is_regular:
-            du.append((u_sum / d0).mid())
-            dv.append((v_sum / d0).mid())
+            du.append(u_sum.mid())
+            dv.append(v_sum.mid())
             u.append(du[n] / n)
             v.append(dv[n] / n)
             continue
-        # The matrix has the eigenvalues n d₀ and (n + 2γ) d₀.
-        diagonal = (gamma + n) * d0
-        determinant = (diagonal + gamma * d0) * (d0 * n)
-        u.append((((diagonal + g0) * u_sum + b0 * v_sum) / determinant).mid())
-        v.append(((c0 * u_sum + (diagonal - g0) * v_sum) / determinant).mid())
-        if len(d) > 1:
+        # The matrix has the eigenvalues n and n + 2γ.
+        determinant = (twice + n) * n
+        u.append((((plus + n) * u_sum + b0 * v_sum) / determinant).mid())
+        v.append(((c0 * u_sum + (minus + n) * v_sum) / determinant).mid())
+        if len(minus_d) > 1:
             du.append(u[n] * (gamma + n))
             dv.append(v[n] * (gamma + n))
     return u, v
@@ -103,10 +117,3 @@ def _near_terms(
             entry = entry[:NEAR_TERMS]
         terms += [(k, each, source) for k, each in enumerate(entry) if k and not each.is_zero()]
     return terms
-
-
-def _summed(terms: Terms, n: int, total: Midpoint) -> Midpoint:
-    for k, factor, source in terms:
-        if k <= n:
-            total += factor * source[n - k]
-    return total

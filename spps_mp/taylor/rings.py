@@ -5,12 +5,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any
 
-from flint import acb, acb_poly, acb_series, arb, arb_poly, ctx
+from flint import acb, acb_poly, acb_series, arb, arb_poly, arb_series, ctx
 
 from ..expressions.enclosures import analytic
 from ..expressions.enclosures.analytic import NotAnalytic, Series
 from ..expressions.evaluation import constant
-from ..expressions.expression import ONE, Expr
+from ..expressions.expression import Expr
+from ..support.number_types import Midpoint
 from ..support.precision import log_size
 from .recurrence import Coefficients
 
@@ -56,17 +57,11 @@ class Ring(ABC):
     def product(self, left: Coefficients, right: Coefficients) -> Coefficients:
         """Of two polynomials."""
 
-    def quotient(
-        self, factors: Sequence[Coefficients], divisor: Coefficients, length: int
-    ) -> Coefficients:
-        """The first coefficients of a product of polynomials, divided by another."""
-        first, *others = (self.series(each, length) for each in factors)
-        total = math.prod(others, start=first)
-        if len(divisor) == 1:
-            total *= self.series([1 / divisor[0]], length)
-        else:
-            total *= self.power(self.series(divisor, length), -ONE)
-        return self.head(total, length)
+    @abstractmethod
+    def integral(
+        self, factors: Sequence[Coefficients], divisor: Coefficients, power: Any, length: int
+    ) -> Midpoint:
+        """∫₀¹ s^power F(s) ds/s, where F(0) = 0, from so many terms of F = ∏ factors / divisor."""
 
 
 class FlintRing(Ring):
@@ -114,6 +109,23 @@ class FlintRing(Ring):
         polynomial = acb_poly if is_complex else arb_poly
         coefficients: Coefficients = (polynomial(left) * polynomial(right)).coeffs()
         return coefficients
+
+    def integral(
+        self, factors: Sequence[Coefficients], divisor: Coefficients, power: Any, length: int
+    ) -> Midpoint:
+        is_complex = any(acb in map(type, each) for each in (*factors, divisor))
+        series, polynomial = (acb_series, acb_poly) if is_complex else (arb_series, arb_poly)
+        ctx.cap = length
+        first, *others = (series(list(each), prec=length) for each in factors)
+        total = math.prod(others, start=first)
+        if len(divisor) > 1:
+            total /= series(list(divisor), prec=length)
+        terms = total.coeffs()[1:]
+        if power == 0:
+            value = polynomial(terms).integral()(1)
+        else:
+            value = sum((each / (power + n) for n, each in enumerate(terms, 1)), arb(0))
+        return (value if len(divisor) > 1 else value / divisor[0]).mid()
 
 
 FLINT_RING = FlintRing()

@@ -1,0 +1,1 @@
+"""Many digits: a root from the mesh is refined by spectral shifts, each of which doubles them."""
