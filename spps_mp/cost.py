@@ -69,9 +69,8 @@ def _refined(problem: Problem, count: int, digits: int) -> Cost:
     is_rational = not any(isinstance(node, Call) and not node.is_constant for node in nodes)
     root = _RECURRENCE_SECONDS if is_rational else _CONVOLUTION_SECONDS
     slowdown = _UNBOUNDED_SLOWDOWN if None in problem.interval else 1
-    return Cost(
-        seeds.seconds + count * slowdown * root(digits), seeds.bytes + _SERIES_BYTES(digits)
-    )
+    seconds = seeds.seconds + count * slowdown * root(digits)
+    return Cost(seconds, _SERIES_BYTES(digits) + count * _ROOT_BYTES(digits))
 
 
 def estimate(request: Request, digits: int, *manner: str) -> Cost:
@@ -79,7 +78,7 @@ def estimate(request: Request, digits: int, *manner: str) -> Cost:
     parts = []
     for problem, selection in request.parts:
         cost = _part(problem, _count(selection), digits)
-        if not (problem.has_functions or {"paper", "eigenfunction"} & set(manner)):
+        if {"solve", "certify"} & set(manner) and "auto" in manner and not problem.has_functions:
             cost = min(cost, _refined(problem, _count(selection), digits))
         parts.append(cost)
     slowdown = math.prod(_SLOWDOWN.get(word, 1) for word in manner)
