@@ -32,13 +32,18 @@ def selected(plan: ProofPlan, regions: Sequence[Region]) -> list[Enclosure]:
         case runs:
             chosen = _by_number(regions, plan.system, runs)
     if not plan.numbered:
-        return [replace(each, index=place) for place, each in enumerate(nearest.listed(chosen), 1)]
+        return by_place(chosen)
     if any(each.index < 1 for each in chosen):
         raise no_proof(
             "the window holds levels below E = -mc², which have no index",
             "Choose a higher low end.",
         )
     return chosen
+
+
+def by_place(enclosures: Sequence[Enclosure]) -> list[Enclosure]:
+    """Where no count gives the index: in order, with the place in the list for an index."""
+    return [replace(each, index=place) for place, each in enumerate(nearest.listed(enclosures), 1)]
 
 
 def _rows(region: Region, system: System) -> list[Enclosure]:

@@ -25,6 +25,7 @@ from .outcome import Region
 from .propagation.panels import Disc
 from .roots import selections
 from .roots.line import RealLine
+from .roots.narrowing import Pointwise
 from .roots.search import Hints
 from .roots.selections import Wanted
 from .system import System, skew_system, system_of
@@ -44,6 +45,7 @@ class ProofPlan:
     wanted: Wanted
     survey: Callable[[Hints], Sequence[Region]]
     """At the working precision. It raises Undecided if that is too low."""
+    pointwise: Pointwise
     numbered: bool = False
     """Whether the count gives the index. If not, the index is the place in the list."""
     first_n: int | None = None
@@ -118,13 +120,18 @@ def _in_plane(system: System, wanted: Window | Nearest) -> ProofPlan:
     if isinstance(wanted, Window) and not system.is_real:
         raise no_proof("the coefficients cannot be shown to be real", "Use near and count.")
     method = f"Rouché's theorem on {_TAYLOR}; indices by the argument principle"
-    return ProofPlan(method, system, wanted, partial(selections.in_plane, system, wanted))
+    pointwise = Pointwise(
+        partial(shooting.complex_values, system), partial(shooting.complex_characteristic, system)
+    )
+    survey = partial(selections.in_plane, system, wanted)
+    return ProofPlan(method, system, wanted, survey, pointwise)
 
 
 def _on_line(
     method: str, system: System, line: RealLine, wanted: Wanted, numbered: bool
 ) -> ProofPlan:
-    return ProofPlan(method, system, wanted, partial(selections.on_line, line, wanted), numbered)
+    survey = partial(selections.on_line, line, wanted)
+    return ProofPlan(method, system, wanted, survey, Pointwise(line.values), numbered)
 
 
 def _line(problem: Problem, system: System) -> tuple[RealLine, str]:
@@ -141,6 +148,7 @@ def _line(problem: Problem, system: System) -> tuple[RealLine, str]:
 
     line = RealLine(
         characteristic=partial(shooting.by_discs, system),
+        values=partial(shooting.real_values, system),
         count_below=partial(prufer.count_below, system),
         holds=holds,
         count_all=partial(_count_all, system),
@@ -158,7 +166,10 @@ def _line(problem: Problem, system: System) -> tuple[RealLine, str]:
         delta = known(low, high)
         return lambda point: delta
 
-    return replace(line, characteristic=everywhere), "the derived closed form"
+    def values(points: Sequence[Ball]) -> list[Ball]:
+        return [known(lam, lam)(lam) for lam in points]
+
+    return replace(line, characteristic=everywhere, values=values), "the derived closed form"
 
 
 def _guess_in_gap(system: System) -> Ball:

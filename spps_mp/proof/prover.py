@@ -2,17 +2,23 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import pairwise
 
 from flint import arb, ctx
 
+from ..errors import NotReachedError
 from ..expressions.evaluation import constant
 from ..expressions.expression import ONE, Expr
+from ..support import progress
 from ..support.number_types import Ball
 from ..support.precision import bits_for, log_size, working_precision
 from ..support.undecided import Undecided, no_proof, shown
-from .coverage import selected
+from .coverage import by_place, selected
 from .hypotheses import ProofPlan
 from .outcome import Enclosure
+from .roots.narrowing import narrowed
 from .roots.search import OVERHEAD_BITS, Hints
 
 _SPARE_BITS = 24
@@ -24,6 +30,8 @@ _CLUSTER_DOUBLINGS = 2
 """A cluster that outlasts this many doublings is reported with its multiplicity."""
 _LEAST_CLEARANCE = 128
 """In radii. A ball that is printed to all the figures that it supports reaches less far."""
+_NARROWING_GAIN = 3
+"""Tuned: to isolate first and then narrow pays, if that multiplies the bits by this much."""
 
 
 def prove(
@@ -54,20 +62,67 @@ def prove(
         spread = math.ceil(log_size(max(*sizes, arb(1)) / smallest) / math.log(2))
         spread = min(max(spread - _SPARE_BITS // 2, 0), _MOST_RANGE_BITS)
         hints = Hints(seeds, floor, arb(max(room, _LEAST_ROOM)), smallest * arb(2) ** spread)
+
+    def finished(found: list[Enclosure], must_be_simple: bool) -> list[Enclosure]:
+        scale = constant(factor)
+        enclosures = [each.scaled(scale) for each in found]
+        for enclosure in enclosures:
+            _check(enclosure, digits, size_of_zero * scale, must_be_simple)
+        return enclosures
+
     bits, doublings = bits + spread, 0
+    # Whatever stops this is met again by the search at full precision, which then names it.
+    with suppress(Undecided, NotReachedError), working_precision(bits + OVERHEAD_BITS):
+        return finished(_isolated_and_narrowed(plan, hints, _LEAST_BITS + spread), True)
     while True:
         try:
             with working_precision((bits << doublings) + OVERHEAD_BITS):
-                scale = constant(factor)
-                enclosures = [each.scaled(scale) for each in selected(plan, plan.survey(hints))]
                 must_be_simple = split_clusters and doublings < _CLUSTER_DOUBLINGS
-                for enclosure in enclosures:
-                    _check(enclosure, digits, size_of_zero * scale, must_be_simple)
-                return enclosures
+                return finished(selected(plan, plan.survey(hints)), must_be_simple)
         except Undecided as reason:
             if doublings >= reason.patience:
                 raise no_proof(f"at {bits << doublings} bits, {reason}", reason.remedy) from None
             doublings += 1
+
+
+def _isolated_and_narrowed(plan: ProofPlan, hints: Hints, least_bits: int) -> list[Enclosure]:
+    """Count and isolate at moderate precision, and narrow each root to the working precision."""
+    bits = least_bits + 2 * _closeness_bits(hints)
+    while bits * _NARROWING_GAIN <= ctx.prec - OVERHEAD_BITS:
+        with suppress(Undecided):
+            with working_precision(bits + OVERHEAD_BITS):
+                isolated = selected(plan, plan.survey(hints))
+            if all(map(_stands_alone, isolated)):
+                return _narrowed(plan, hints, isolated, bits + OVERHEAD_BITS)
+        bits *= 2
+    raise Undecided("moderate precision does not isolate the eigenvalues")
+
+
+def _narrowed(
+    plan: ProofPlan, hints: Hints, isolated: list[Enclosure], bits: int
+) -> list[Enclosure]:
+    """From enclosures that were found with so many bits."""
+    enclosures = []
+    for done, wide in enumerate(isolated):
+        progress.report("Narrowing eigenvalues", done, len(isolated))
+        aim = hints.finest(wide.centre)
+        with working_precision(bits):
+            # A search in the plane adds bits of its own, so its radius would promise too much.
+            wide = replace(wide, radius=max(wide.radius, hints.finest(wide.centre)))
+            enclosures.append(narrowed(wide, plan.pointwise, hints.seeds, aim))
+    return enclosures if plan.numbered else by_place(enclosures)
+
+
+def _stands_alone(enclosure: Enclosure) -> bool:
+    is_clear = _LEAST_CLEARANCE * enclosure.radius < enclosure.clearance
+    return enclosure.multiplicity == 1 and is_clear
+
+
+def _closeness_bits(hints: Hints) -> int:
+    """The leading bits that the closest two neighbours among the seeds share."""
+    ordered = sorted(hints.seeds, key=lambda seed: seed.real)
+    logs = [log_size(hints.size(a) / abs(a - b)) for a, b in pairwise(ordered) if a != b]
+    return math.ceil(max([0.0, *logs]) / math.log(2))
 
 
 def _check(enclosure: Enclosure, digits: int, size_of_zero: Ball, must_be_simple: bool) -> None:

@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -18,9 +18,10 @@ from ..support.undecided import Undecided, shown
 from .ends.barrier import LambdaRange, Sector
 from .ends.end import ProvedEnd
 from .ends.power_law import Launch
-from .propagation.models import Matrix, Model, chained, each, times, trimmed
+from .propagation.models import Matrix, Model, Vector, chained, each, model, times, trimmed
 from .propagation.panels import BoundedPanel, Disc, cover
-from .propagation.transfer import Step, steps_along
+from .propagation.residual import OneLambda, long_steps, steps_between
+from .propagation.transfer import Step
 from .system import System
 
 GUARD_BITS = 40
@@ -48,8 +49,19 @@ class Path(NamedTuple):
     right: Launch
 
 
+class Cut(NamedTuple):
+    """A sector deep in a barrier, and about where that barrier ends."""
+
+    launch: Launch
+    turning_point: Ball
+
+
 def cuts(system: System, span: LambdaRange, bits: int) -> list[Launch | None]:
     """For each end of a real system, a sector deep in its barrier, or None if it needs none."""
+    return [cut.launch if cut else None for cut in _cuts(system, span, bits)]
+
+
+def _cuts(system: System, span: LambdaRange, bits: int) -> list[Cut | None]:
     ends = system.ends
     spans = [span if end.obstacle else LambdaRange(span.values) for end in ends]
     found = [e.barrier.sector(s) if e.barrier else None for e, s in zip(ends, spans, strict=True)]
@@ -69,15 +81,15 @@ def cuts(system: System, span: LambdaRange, bits: int) -> list[Launch | None]:
         shared = [x for march in marches for x in march if turning[1] <= x <= turning[0]]
         sector = found[1][0]
         turning = 2 * [min(shared, key=lambda x: sector.rate(x, span))]
-    launches: list[Launch | None] = []
+    made: list[Cut | None] = []
     for end, pair, x in zip(ends, found, turning, strict=True):
         part = _NEAR if end.power_law else _VERY_NEAR
         nearest = arb(0) if end.obstacle else end.chart.reach * part
         cut = pair[0].outward(x, span, bits, nearest) if pair else None
         if cut is None and end.obstacle:
             raise Undecided(f"no point can be told from the end {end.place}")
-        launches.append(pair[0].launch(cut) if pair and cut is not None else None)
-    return launches
+        made.append(Cut(pair[0].launch(cut), x) if pair and cut is not None else None)
+    return made
 
 
 def _clear_of_end(sector: Sector, march: list[Ball], span: LambdaRange) -> Ball:
@@ -99,8 +111,12 @@ def _inner_point(end: ProvedEnd) -> Ball:
 
 def path(system: System, disc: Disc, real: bool, span: LambdaRange | None = None) -> Path:
     """For λ in the disc; if a span is given, only for those in it, and barriers are cut."""
+    cut = [None, None] if span is None else cuts(system, span, ctx.prec - GUARD_BITS)
+    return _path_from(cut, system, disc, real)
+
+
+def _path_from(cut: Sequence[Launch | None], system: System, disc: Disc, real: bool) -> Path:
     bits = ctx.prec - GUARD_BITS
-    cut = [None, None] if span is None else cuts(system, span, bits)
     inside = [constant(each.at) for each in system.crossings] + [c.at for c in cut if c]
     left, right = (
         launch or end.launch(disc, bits, real, _room(end, inside))
@@ -130,10 +146,10 @@ def _between(system: System, disc: Disc, real: bool, start: Ball, end: Ball) -> 
     poles = _poles(system)
     for crossing, before, after in zip(met, gaps, gaps[1:], strict=False):
         arrival, inward = crossing.below.passage(disc, bits, real, before)
-        steps += steps_along(cover(system.entries, disc, start, arrival, poles), disc, bits, real)
+        steps += steps_between(system.entries, disc, start, arrival, bits, real, poles)
         start, outward = crossing.above.passage(disc, bits, real, after)
         steps += [*(step.reversed() for step in reversed(inward)), *outward]
-    return steps + steps_along(cover(system.entries, disc, start, end, poles), disc, bits, real)
+    return steps + steps_between(system.entries, disc, start, end, bits, real, poles)
 
 
 def _poles(system: System) -> list[Ball]:
@@ -150,7 +166,7 @@ def _factors(way: Path) -> list[Matrix]:
 
 def evaluated(factors: list[Matrix], disc: Disc, lam: Ball) -> list[Ball]:
     """The entries of a product of real models, at a λ in their disc."""
-    z = (lam - disc.centre) / disc.radius
+    z = arb(0) if lam == disc.centre else (lam - disc.centre) / disc.radius
     if not abs(z) <= 1:
         return 4 * [arb.nan()]
     steps = [arb_mat(2, 2, [a(z), b(z), c(z), d(z)]) for a, b, c, d in factors]
@@ -163,7 +179,7 @@ def disc_around(low: Ball, high: Ball) -> Disc:
 
 def left_solution(system: System, low: Ball, high: Ball, at: Ball) -> Callable[[Ball], list[Ball]]:
     """λ -> a positive multiple of the left solution at a point, for λ from low to high."""
-    disc = disc_around(low, high)
+    disc = OneLambda(low, arb(0)) if low == high else disc_around(low, high)
     left = system.left.launch(disc, ctx.prec - GUARD_BITS, True, _room(system.left, [at]))
     steps = [*left.steps, *_between(system, disc, True, left.at, at)]
     ((u, v),) = left.edges
@@ -179,13 +195,60 @@ def real_characteristic(system: System, low: Ball, high: Ball) -> Function:
     def delta(lam: Ball) -> Ball:
         if not low <= lam <= high:
             return arb.nan()
-        # Δ is a mean of the four values.
-        first, *rest = evaluated(factors, disc, lam)
-        if all(value * first > 0 for value in rest):
-            return first
-        return first.union(rest[0]).union(rest[1]).union(rest[2])
+        return _mean(evaluated(factors, disc, lam))
 
     return delta
+
+
+def _mean(values: list[Ball]) -> Ball:
+    """A ball with the sign of every mean of the four values, as Δ is one."""
+    first, *rest = values
+    if all(value * first > 0 for value in rest):
+        return first
+    return first.union(rest[0]).union(rest[1]).union(rest[2])
+
+
+def real_values(system: System, points: Sequence[Ball]) -> list[Ball]:
+    """Balls with the signs of Δ at exact points. It is continuous between them."""
+    span, bits = LambdaRange(Interval.of(*points)), ctx.prec - GUARD_BITS
+    try:
+        with working_precision(_SURVEY_BITS):
+            found = _cuts(system, span, bits)
+    except Undecided:
+        found = _cuts(system, span, bits)
+    values = []
+    for lam in points:
+        disc = OneLambda(lam, arb(0))
+        launches = [_carried_inward(cut, system, disc) if cut else None for cut in found]
+        values.append(
+            _mean(evaluated(_factors(_path_from(launches, system, disc, True)), disc, lam))
+        )
+    return values
+
+
+def _carried_inward(cut: Cut, system: System, disc: OneLambda) -> Launch:
+    """A narrow sector near the turning point. Each step has only the bits that survive it."""
+    start, bits = cut.launch.at, ctx.prec - GUARD_BITS
+    end = (cut.turning_point + (start - cut.turning_point) * _NEAR).mid()
+    way = Interval.of(start, end).ball
+    if start.overlaps(end) or any(way.overlaps(constant(each.at)) for each in system.crossings):
+        return cut.launch
+    edges = [(u[0], v[0]) for u, v in cut.launch.edges]
+    poles = _poles(system)
+    for step in long_steps(system.entries, disc, start, end, bits, True, poles, is_damped=True):
+        edges = sector_after(edges, each(lambda entry: entry[0], step.matrix))
+    models = tuple((model([u], True), model([v], True)) for u, v in edges)
+    return Launch(end, models, edges[0])
+
+
+def sector_after(edges: list[Vector], matrix: Matrix) -> list[Vector]:
+    """The edges of a sector that holds the image of another. Exact edges do not spread errors."""
+    a, b, c, d = matrix
+    images = [(a * u + b * v, c * u + d * v) for u, v in edges]
+    if not all(u > 0 for u, _ in images):
+        return images
+    slopes = [v / u for u, v in images]
+    return [(arb(1), min(w.lower() for w in slopes)), (arb(1), max(w.upper() for w in slopes))]
 
 
 def by_discs(
@@ -244,6 +307,11 @@ def complex_characteristic(system: System, disc: Disc) -> Model:
     """Δ as one model on the disc."""
     factors = _factors(path(system, disc, real=False))
     return chained(factors, lambda left, right: each(trimmed, times(left, right)))[0]
+
+
+def complex_values(system: System, points: Sequence[Ball]) -> list[Ball]:
+    """The same Δ at exact points."""
+    return [complex_characteristic(system, OneLambda(lam, arb(0)))[0] for lam in points]
 
 
 def lost_bits(system: System, disc: Disc) -> int:

@@ -18,8 +18,9 @@ from ...expressions.expression import ONE, ZERO, Expr, X
 from ...support.number_types import Ball
 from ...support.undecided import Undecided
 from ..propagation.models import Vector
-from ..propagation.panels import Bound, Disc, Entries, cover
-from ..propagation.transfer import Step, steps_along
+from ..propagation.panels import Bound, Disc, Entries
+from ..propagation.residual import steps_between
+from ..propagation.transfer import Step
 from .frobenius import Frobenius
 from .germs import NoGerm
 from .residue import LocalSolution, Residue
@@ -123,9 +124,12 @@ class PowerLaw:
             if any(swing < abs(y) for swing, y in zip(start.swing, first, strict=True)):
                 t, steps = self._onward(start, disc, bits, real, reach)
                 unshear = t ** -constant(self._sigma)
+                # With this factor the solution does not depend on where the steps begin.
+                scale = start.end**residue.gamma / unshear.sqrt()
+                u, v = (part * scale for part in start.last)
                 return Launch(
                     self._chart.point(t),
-                    ((start.last[0], start.last[1] * unshear),),
+                    ((u, v * unshear),),
                     (first[0], first[1] * unshear),
                     tuple(step.rescaled(unshear) for step in steps),
                 )
@@ -156,8 +160,7 @@ class PowerLaw:
         if not start.end < reach * deep:
             return start.end, []
         t = reach / 16
-        parts = cover(self._in_logarithm, disc, start.end.log(), t.log())
-        return t, steps_along(parts, disc, bits, real)
+        return t, steps_between(self._in_logarithm, disc, start.end.log(), t.log(), bits, real)
 
 
 def _deeper(start: LocalSolution, reach: Ball) -> Ball:

@@ -103,14 +103,14 @@ def cover(
     parts: list[BoundedPanel | Bound] = []
     reached = start
     for stretch in stretches(entries, start.upper(), end.lower()):
-        parts += _gap(entries, disc, reached, stretch.left)
+        parts += gap(entries, disc, reached, stretch.left)
         for made, panel in enumerate(_panels(stretch, disc, poles)):
             parts.append(panel)
             is_hopeless = made == _PANELS_BEFORE_DOUBT and _is_hopeless(stretch, disc, poles)
             if is_hopeless or len(parts) > _MOST_PANELS:
                 raise no_proof(_too_fast(disc))
         reached = stretch.right
-    return parts + _gap(entries, disc, reached, end)
+    return parts + gap(entries, disc, reached, end)
 
 
 def _is_hopeless(stretch: Stretch, disc: Disc, poles: Sequence[Ball]) -> bool:
@@ -141,7 +141,8 @@ def _bounds(entries: Sequence[Expr], disc: Disc, region: Ball, length: Ball) -> 
     return Bounds(fixed, Bound(*((disc.radius * weight).abs_upper() for weight in values[3:])))
 
 
-def _gap(entries: Entries, disc: Disc, left: Ball, right: Ball) -> list[Bound]:
+def gap(entries: Entries, disc: Disc, left: Ball, right: Ball) -> list[Bound]:
+    """The bound over a tiny gap between two stretches, unless they touch."""
     if left == right:
         return []
     try:

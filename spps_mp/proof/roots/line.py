@@ -15,6 +15,7 @@ from ...support.precision import working_precision
 from ...support.undecided import Undecided, no_proof, shown
 from ..outcome import CountedMark, CountedSegment, between
 from ..shooting import Function
+from .narrowing import Values
 from .search import Hints, newton
 
 _COUNTING_BITS = 80
@@ -35,6 +36,8 @@ class RealLine:
     """For λ between two points, and around a third: a function with the sign of a continuous one
     that is zero just at eigenvalues. It is nan where it does not hold. The list is of
     likely places of roots."""
+    values: Values
+    """The same at a few points, where many digits make a function too costly."""
     count_below: Callable[[Ball], int | None]
     """It rises by one at each eigenvalue. None where the working precision does not decide."""
     holds: Callable[[Ball], bool]
