@@ -92,7 +92,7 @@ def _isolated_and_narrowed(plan: ProofPlan, hints: Hints, least_bits: int) -> li
         with suppress(Undecided):
             with working_precision(bits + OVERHEAD_BITS):
                 isolated = selected(plan, plan.survey(hints))
-            if all(map(_stands_alone, isolated)):
+            if all(each.multiplicity == 1 and _is_clear(each) for each in isolated):
                 return _narrowed(plan, hints, isolated, bits + OVERHEAD_BITS)
         bits *= 2
     raise Undecided("moderate precision does not isolate the eigenvalues")
@@ -113,9 +113,8 @@ def _narrowed(
     return enclosures if plan.numbered else by_place(enclosures)
 
 
-def _stands_alone(enclosure: Enclosure) -> bool:
-    is_clear = _LEAST_CLEARANCE * enclosure.radius < enclosure.clearance
-    return enclosure.multiplicity == 1 and is_clear
+def _is_clear(enclosure: Enclosure) -> bool:
+    return _LEAST_CLEARANCE * enclosure.radius < enclosure.clearance
 
 
 def _closeness_bits(hints: Hints) -> int:
@@ -130,5 +129,5 @@ def _check(enclosure: Enclosure, digits: int, size_of_zero: Ball, must_be_simple
     if not 4 * enclosure.radius * arb(10) ** digits < size:
         raise Undecided(f"the eigenvalue near {shown(enclosure.centre)} lacks some of its digits")
     is_cluster = must_be_simple and enclosure.multiplicity > 1
-    if is_cluster or not _LEAST_CLEARANCE * enclosure.radius < enclosure.clearance:
+    if is_cluster or not _is_clear(enclosure):
         raise Undecided(f"the eigenvalues near {shown(enclosure.centre)} cannot be told apart")

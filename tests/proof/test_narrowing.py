@@ -112,13 +112,13 @@ def test_many_digits_need_no_search_at_full_precision(name):
 
 
 def test_a_value_and_a_model_are_of_one_function():
-    """The solution is x^2 exp(i x) at λ = 1 + i, so the two have a closed form to agree with."""
+    """At λ = 1 + i the solution whose slope starts as x is x^2 exp(i x)/2."""
     system = system_of(BesselProblem(l=1, a=1, q="4*I/x + I"))
     lam = acb(1, 1)
     (value,) = shooting.complex_values(system, [lam])
     with working_precision(120):
         model = shooting.complex_characteristic(system, Disc(lam, arb(2) ** -10))
-    assert_encloses(abs(value), arb(1), arb(2) ** -400)
+    assert_encloses(abs(value), arb(1) / 2, arb(2) ** -400)
     assert_encloses(model[0], value, arb(2) ** -50)
 
 
