@@ -47,6 +47,17 @@ A = Work(
     "A: `oscillator`, 100 eigenvalues, 50 digits", "solve oscillator --count 100 --digits 50", 3
 )
 FERMI = Work("F: uranium, Fermi nucleus, n ≤ 4", "solve fermi --n-max 4", 8)
+MANY_DIGITS = [
+    ("`boyd`, 1000 digits", "boyd --count 1 --digits 1000", 8),
+    ("exp(x) on [0, π], 1000 digits", "paine --count 1 --digits 1000", 12),
+    ("x⁴ on the line, 1000 digits", "quartic --count 1 --digits 1000", 15),
+    ("uranium with a sphere, 1s, 1000 digits", "sphere --state 1s1/2 --digits 1000", 30),
+    ("Hulthén on the half line, 300 digits", "hulthen --count 1 --digits 300", 20),
+    ("`oscillator`, 100 eigenvalues, 300 digits", "oscillator --count 100 --digits 300", 20),
+    ("`oscillator`, 100 eigenvalues, 100 digits", "oscillator --count 100 --digits 100", 5),
+    ("`boyd`, 10 000 digits", "boyd --count 1 --digits 10000", 60),
+]
+"""With the most units for `solve`. `certify` may take three times as many."""
 PARTS = {
     "targets": [
         A,
@@ -69,11 +80,6 @@ PARTS = {
         Work("`oscillator`, 1000 eigenvalues", "solve oscillator --count 1000"),
         Work("`oscillator`, eigenvalue 1000", "solve oscillator --start 1000 --count 1"),
         Work("`boyd`, eigenvalue 10⁹", "solve boyd --start 1000000000 --count 1"),
-        Work(
-            "`oscillator`, 1 eigenvalue, 500 digits",
-            "solve oscillator --count 1 --digits 500",
-            runs=1,
-        ),
         Work("Uranium, sphere, n ≤ 3, 40 digits", "solve sphere --n-max 3 --digits 40"),
         Work("`certify` of A", "certify oscillator --count 100 --digits 50", (3, "A:")),
         Work("`certify` of B", "certify oscillator --count 100", (3, "B:")),
@@ -88,6 +94,11 @@ PARTS = {
             "eigenfunction box --index 1000000 --at 1",
             (3, "X:"),
         ),
+    ],
+    "digits": [
+        Work(f"`{verb}`: {title}", f"{verb} {command}", most * factor, runs=1)
+        for title, command, most in MANY_DIGITS
+        for verb, factor in (("solve", 1), ("certify", 3))
     ],
     "paper": [
         Work(

@@ -18,6 +18,9 @@ r22 = "(1 + x)^2"
 """
 DOUBLE_WELL = 'kind = "sturm-liouville"\ninterval = ["-inf", "inf"]\nq = "(x^2 - 25)^2"\n'
 BOX = 'kind = "sturm-liouville"\ninterval = [0, "pi"]\n'
+PAINE = BOX + 'q = "exp(x)"\n'
+QUARTIC = 'kind = "sturm-liouville"\ninterval = ["-inf", "inf"]\nq = "x^4"\n'
+HULTHEN = 'kind = "bessel"\nl = 0\na = "inf"\nq = "-2/pi/(exp(x/pi) - 1)"\n'
 CLOSED_FORMS = ("oscillator", "boyd", "dirac", "box", "coulomb", "poschl-teller")
 POTENTIALS = {"coulomb": "-2/y", "poschl-teller": "-56/cosh(y)**2"}
 _VARIABLE = "x + x**2*exp(-x)*sin(2*x)/(5 + 5*x**2) + log(1 + x**2)*exp(-x/2)*cos(x)/(7 + x)"
@@ -36,6 +39,7 @@ def liouville(name: str) -> tuple[str, str]:
 
 def files() -> dict[str, str]:
     texts = {"dirac": DIRAC, "muonic-lead": MUONIC_LEAD, "double-well": DOUBLE_WELL, "box": BOX}
+    texts |= {"paine": PAINE, "quartic": QUARTIC, "hulthen": HULTHEN}
     texts |= {nucleus: URANIUM.format(nucleus) for nucleus in ("sphere", "fermi")}
     for name in POTENTIALS:
         q, r = liouville(name)
