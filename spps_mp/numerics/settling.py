@@ -8,9 +8,8 @@ import math
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-import mpmath
-
 from ..errors import NotReachedError
+from ..support.precision import ROUGH
 
 Result = TypeVar("Result")
 
@@ -22,8 +21,6 @@ _PRINTING = 4.1
 _MOST_ATTEMPTS, _MOST_MULTIPLE, _MOST_EXTRA_DIGITS = 8, 4, 400
 # Tuned: a value is called zero only after a look this many digits below the tolerance.
 _LEAST_LOOK, _MOST_LOOK = 10, 40
-
-_ROUGH = mpmath.MPContext()
 
 
 def error_between(coarse: Any, fine: Any, floor: Any) -> Any:
@@ -39,7 +36,7 @@ def _log10(number: Any) -> float:
     size = abs(complex(number))
     if 1e-300 < size < 1e300:
         return math.log10(size)
-    return float(_ROUGH.log10(abs(_ROUGH.convert(number))))
+    return float(ROUGH.log10(abs(ROUGH.convert(number))))
 
 
 def is_resolved(value: Any, error: Any) -> bool:
