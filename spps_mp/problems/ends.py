@@ -62,7 +62,9 @@ def _gamma_squared(parts: list[Behaviour], is_estimate: bool) -> tuple[complex, 
         return square, sign(g * g + product)
     if abs(square) < _CRITICAL:
         return 0, 0
-    return square, None if abs(square.imag) > _CRITICAL else 1 if square.real > 0 else -1
+    if abs(square.imag) > _CRITICAL:
+        return square, None
+    return square, 1 if square.real > 0 else -1
 
 
 class _EndReader:
@@ -116,17 +118,15 @@ class _EndReader:
         return End(side, at, "power law", gamma=cmath.sqrt(square))
 
     def _takes_no_condition(self, entries: list[Expr]) -> InputError:
-        remedy = "The principal solution is used there."
+        found = map(self._read, entries)
         if self._at is None:
             cause = "is infinite"
-        elif all(
-            each.limit == ZERO and each.is_approach_integrable for each in map(self._read, entries)
-        ):
+        elif all(each.limit == ZERO and each.is_approach_integrable for each in found):
             cause = "counts as singular, as only a logarithm makes the equation integrable there"
         else:
             cause = "is singular"
         finding = f"The {self._name} end {cause}, so it takes no boundary condition: remove it."
-        return self._refusal(finding, remedy)
+        return self._refusal(finding, "The principal solution is used there.")
 
 
 def scalar_equation(

@@ -6,6 +6,7 @@ SPPS_MP_DRAWS=300 draws more, SPPS_MP_FIRST_DRAW says where to begin, and -s sho
 import os
 import re
 
+import mpmath
 import pytest
 import sympy
 from coordinates import LEVELS, drawn
@@ -91,6 +92,10 @@ HARD = {
             "parameters": {"y": "1 - log(x)"},
         },
         [mp.besseljzero(0, 1) ** 2],
+    ),
+    "a Python function in ln x": (
+        {"interval": [0, "inf"], "p": "x", "r": "1/x", "q": lambda x: mpmath.log(x) ** 2 / x},
+        [1],
     ),
     # Each well is half of an oscillator.
     "narrow wells against both ends": (

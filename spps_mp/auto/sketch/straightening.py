@@ -23,8 +23,10 @@ from ...expressions.expression import (
     ZERO,
     Call,
     Expr,
+    Opaque,
     Piecewise,
     Product,
+    Special,
     X,
     exact,
     multiply,
@@ -54,6 +56,10 @@ class _Change(NamedTuple):
     slope: Expr
     n: Expr = ZERO
     """d ln t/dy is tⁿ times the slope. The power stays apart, to cancel others exactly."""
+
+
+def _is_only_sampled(node: Expr) -> bool:
+    return isinstance(node, Opaque | Special) and not node.is_constant
 
 
 def _is_slow(tail: Tail) -> bool:
@@ -154,8 +160,10 @@ def _straighter(
     b = in_logarithm(equation.A, end.at, end.side).b
     weight = in_logarithm(equation.W, end.at, end.side).c
     is_plain = behaviour(b * weight).power > 2 * _LOW_POWER and behaviour(b).power < math.inf
-    form = None if end.type != "barrier" and is_plain else liouville_form(equation, end)
-    if form is None:
+    if end.type != "barrier" and is_plain:
+        return None
+    form = liouville_form(equation, end)
+    if form is None or any(map(_is_only_sampled, form[1].walk())):
         return None
     speed, potential = form
     # Only u = 0 keeps its meaning at an end that is not regular.

@@ -57,7 +57,7 @@ def outside_the_wall(equation: Equation, start: Expr) -> Expr | None:
 
     def heights(points: list[Midpoint], by_size: bool) -> list[float]:
         pairs = zip(*samplers(points, _ROUGH_BITS), strict=True)
-        return [_height(*pair, by_size) for pair in pairs]
+        return [_height(k_squared, size, by_size) for k_squared, size in pairs]
 
     with working_precision(_BITS):
         origin = value_of(start).real

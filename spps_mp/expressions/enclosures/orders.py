@@ -18,7 +18,7 @@ from . import constants
 from .analytic import NotAnalytic
 from .intervals import Interval
 
-POWER, LOGARITHM = 0, -1
+POWER = 0
 _ONE = Interval(arb(1), arb(1))
 _MINUS_ONE = -ONE
 
