@@ -17,6 +17,8 @@ from .support.rounding import Rounded, as_complex, rounded
 from .support.tabular import Column, Table
 
 _ROWS_SHOWN, _DIGITS_SHOWN = 10, 30
+_GROWTH_DIVISOR = 8
+"""Digits that do not set a row apart grow by an eighth at a time. Tuned."""
 SLICE = "This slice"
 """How a note begins which says that eigenvalues may be skipped."""
 
@@ -135,7 +137,7 @@ def printed(
         number = stored
     elif certificate.clear is not None:
         while digits and not certificate.clear.contains(ExactDisc.written(number)):
-            digits += 1 + digits // 8
+            digits += 1 + digits // _GROWTH_DIVISOR
             finer = rounded(row.value, row.error, digits, absolute=row.absolute, spare=spare)
             if finer == number or not row.error:
                 break
@@ -274,7 +276,8 @@ class Spectrum(Sequence[Eigenvalue]):
         if is_long:
             cells.insert(half, {names[0]: "..."})
         unit = f", in {self.settings['unit']}" if "unit" in self.settings else ""
-        title = f"{len(self)} eigenvalue{'s' * (len(self) != 1)} of {self.problem!r}{unit}"
+        noun = "eigenvalue" if len(self) == 1 else "eigenvalues"
+        title = f"{len(self)} {noun} of {self.problem!r}{unit}"
         notes = [f"Note: {note}" for note in self._shown_notes]
         return Table([Column(name) for name in names], cells, [title], notes)
 
@@ -310,7 +313,8 @@ def _compare(left: Eigenvalue, right: Eigenvalue) -> int:
     for part in (difference.real, difference.imag):
         if abs(part) > ROUGH.fadd(left.error, right.error):
             return 1 if part > 0 else -1
-    return (left.kappa or 0) - (right.kappa or 0) or left.index - right.index
+    by_kappa = (left.kappa or 0) - (right.kappa or 0)
+    return by_kappa or left.index - right.index
 
 
 def in_order(eigenvalues: Iterable[Eigenvalue]) -> list[Eigenvalue]:

@@ -15,6 +15,7 @@ _HYDROGENS = {"D": "2H", "T": "3H"}
 _SPELLINGS = {"aluminium": "aluminum", "caesium": "cesium", "sulphur": "sulfur"}
 """Other spellings of the names that `periodictable` has."""
 _DALTON_EV = 931_494_103.72
+_MASS_FIGURES = 10
 
 
 @cache
@@ -66,7 +67,7 @@ class Isotope(NamedTuple):
         binding = 14.4381 * self.Z**2.39 + 1.55468e-6 * self.Z**5.35
         electrons = self.Z * float(CODATA["CODATA2022"]["electron_mass_u"]) - binding / _DALTON_EV
         mass = Decimal(_elements()[self.Z][self.A].mass - electrons)
-        return f"{Context(prec=10).plus(mass)} u"
+        return f"{Context(prec=_MASS_FIGURES).plus(mass)} u"
 
     def rms(self, constants: str) -> str:
         """The charge radius. The table's proton is out of date, so that one is CODATA's."""

@@ -50,9 +50,10 @@ def least_fermi_rms(d: Expr) -> Expr:
 def fermi_radius(rms: Expr, d: Expr) -> Expr:
     """The half-density radius that gives this rms radius exactly."""
     if sign(rms - least_fermi_rms(d)) != 1:
+        ratio = approximate(least_fermi_rms(diffuseness(ONE))).real
         raise InputError(
-            f"A Fermi nucleus needs rms > {approximate(least_fermi_rms(diffuseness(ONE))).real:.4f}"
-            " × skin: give a thinner skin, or use another nucleus."
+            f"A Fermi nucleus needs rms > {ratio:.4f} × skin: give a thinner skin, or use another "
+            "nucleus."
         )
     return d * Call("fermi_radius", rms / d)
 

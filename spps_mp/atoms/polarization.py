@@ -19,17 +19,23 @@ from ..errors import NotReachedError
 from ..expressions.evaluation import BallFunction, constant, wanted_bits
 from ..expressions.expression import Expr
 from ..expressions.fermi import fermi_dirac
-from ..support.precision import Ball, log_size, working_precision
+from ..support.number_types import Ball
+from ..support.precision import log_size, working_precision
 
 _LN2 = math.log(2)
-_GUARD_BITS = 64
+# These margins are tuned.
+_GUARD_BITS, _SUM_GUARD_BITS, _SPARE_BITS, _CUT_BITS = 64, 48, 16, 8
+_ROUGH_BITS = 64
+_TABLE_STEP, _FERMI_TABLE_STEP = 32, 64
+"""Tables are built only for multiples of so many bits."""
+_DECAY_SHARE = 0.75
+"""A tail is bounded with this share of its true rate of decay."""
 _MOST_FERMI_BITS = 1280
 """The cost of its table grows like the fourth power of the bits."""
 
 
-def _rounded_up(bits: float) -> int:
-    """Tables are built for few precisions."""
-    return 32 * math.ceil(bits / 32)
+def _rounded_up(bits: float, step: int = _TABLE_STEP) -> int:
+    return step * math.ceil(bits / step)
 
 
 def _fallen(exponent: Ball) -> Ball:
@@ -59,7 +65,7 @@ def _residue(n: int, j: int) -> tuple[Ball, Ball]:
 def _series(n: int, bits: int, reach: int) -> tuple[arb_poly, arb_poly]:
     """A and B of χn = A(z) + B(z) ln z, to 2^-bits for z ≤ 2^reach."""
     terms = next(j for j in count(4) if math.lgamma(j) > (bits + j * reach) * _LN2)
-    with working_precision(bits + int(2.0**reach / _LN2) + 16):
+    with working_precision(bits + int(2.0**reach / _LN2) + _SPARE_BITS):
         plain, logarithmic = zip(*(_residue(n, j) for j in range(terms)), strict=True)
         return arb_poly(list(plain)), arb_poly(list(logarithmic))
 
@@ -78,18 +84,23 @@ class Chi:
             return arb.nan()
         size = z.upper()
         reach = math.ceil(max(log_size(size) / _LN2, -bits))
-        reach = reach if reach > 0 else -(1 << (-reach).bit_length() >> 1)
+        if reach < 0:  # Up to minus a power of 2, so that small z share few series.
+            reach = -(2 ** ((-reach).bit_length() - 1))
         A, B = _series(self.n, bits, reach)
         if not z > 0:
             # |χ1(z) - χ1(0)| < √z, and the others change more slowly.
-            return A[0] + arb(
-                0, (size.sqrt() if self.n == 1 else 2 * size).upper() if self.n else "inf"
-            )
-        with working_precision(bits + int(float(size) / _LN2) + 16):
+            change = size.sqrt() if self.n == 1 else 2 * size
+            return A[0] + arb(0, change.upper() if self.n else "inf")
+        with working_precision(bits + int(float(size) / _LN2) + _SPARE_BITS):
             middle = z.mid()
-            slope = 1 / z.lower() if self.n == 0 else 2 + abs(z.lower().log()) * (self.n == 1)
-            error = (z.rad() * slope + arb((1, -bits))).upper()
+            error = (z.rad() * self._slope(z.lower()) + arb((1, -bits))).upper()
             return A(middle) + B(middle) * middle.log() + arb(0, error)
+
+    def _slope(self, z: Ball) -> Ball | int:
+        """A bound on |χn'| from z onward."""
+        if self.n == 0:
+            return 1 / z
+        return 2 + abs(z.log()) if self.n == 1 else 2
 
 
 def _yukawa_rule(epsilon: Ball, bits: int, heaviest: float) -> tuple[list[Ball], list[Ball]]:
@@ -97,7 +108,7 @@ def _yukawa_rule(epsilon: Ball, bits: int, heaviest: float) -> tuple[list[Ball],
 
     A Yukawa potential is analytic for |Im u| < π/2, so the error goes like exp(-π²/step).
     """
-    step = math.pi**2 / (bits * _LN2 + 16)
+    step = math.pi**2 / (bits * _LN2 + _SPARE_BITS)
     last = max(heaviest - log_size(epsilon), 0.0) + 2
     ts = [(arb(step) * k).cosh() for k in range(1, math.ceil(last / step))]
     return [epsilon * t for t in ts], [step * (1 + 1 / (2 * t * t)) * (1 - 1 / (t * t)) for t in ts]
@@ -119,7 +130,7 @@ class _Exponentials:
     def sum(self, amplitudes: list[Ball]) -> BallFunction:
         @cache
         def series(octave: int) -> arb_poly:
-            with working_precision(self._bits + max(0, -octave) + 16):
+            with working_precision(self._bits + max(0, -octave) + _SPARE_BITS):
                 middle, row = arb((3, octave - 1)), arb_mat(1, len(amplitudes))
                 alive = bisect_right(self._masses, self._bits * _LN2 / arb((1, octave)))
                 for k in range(alive):
@@ -142,8 +153,8 @@ class GaussianCloud:
     epsilon: Expr
 
     def __call__(self, s: Ball) -> Ball:
-        bits = _rounded_up(min(ctx.prec, wanted_bits.get() + 8))
-        if (fall := constant(self.epsilon).min(s / 2) * s * 0.75) > bits * _LN2:
+        bits = _rounded_up(min(ctx.prec, wanted_bits.get() + _CUT_BITS))
+        if (fall := constant(self.epsilon).min(s / 2) * s * _DECAY_SHARE) > bits * _LN2:
             return _fallen(fall)
         series, outside = _gaussian_tables(self.epsilon, bits)
         if s * s > bits * _LN2:
@@ -158,10 +169,10 @@ def _gaussian_tables(scale: Expr, bits: int) -> tuple[arb_poly, BallFunction]:
     Outside, each Yukawa potential is that of a point, times exp(μ²/4).
     """
     edge = math.sqrt(bits * _LN2)
-    with working_precision(64):
+    with working_precision(_ROUGH_BITS):
         reach = math.ceil(math.log2(3 * edge * float(constant(scale))))
     with working_precision(bits + int(2.0**reach / _LN2) + _GUARD_BITS):
-        epsilon, (A, B) = constant(scale), _series(0, bits + 16, reach)
+        epsilon, (A, B) = constant(scale), _series(0, bits + _SPARE_BITS, reach)
         logs = [B[j] * epsilon**j for j in range(len(A))]
         plain = [A[j] * epsilon**j + logs[j] * epsilon.log() for j in range(len(A))]
         odd = range(1, math.ceil(6 * edge**2), 2)
@@ -176,7 +187,7 @@ def _gaussian_tables(scale: Expr, bits: int) -> tuple[arb_poly, BallFunction]:
         rule = zip(*_yukawa_rule(epsilon, bits, math.log(2 * edge)), strict=True)
         light = [(mu, w * (mu * mu / 4).exp()) for mu, w in rule if mu < 2 * edge]
         masses, amplitudes = ([pair[k] for pair in light] for k in (0, 1))
-        return arb_poly(series), _Exponentials(masses, 2 * bits + 8).sum(amplitudes)
+        return arb_poly(series), _Exponentials(masses, 2 * bits + _CUT_BITS).sum(amplitudes)
 
 
 @dataclass(frozen=True)
@@ -189,8 +200,9 @@ class FermiCloud:
     def __call__(self, s: Ball) -> Ball:
         # The nucleus's own potential loses these bits near 0, so they would be wasted.
         lost = max(0.0, -log_size(s) / _LN2)
-        bits = 64 * math.ceil(max(64, min(ctx.prec - lost, wanted_bits.get()) - 8) / 64) + 8
-        fall = constant(self.epsilon).min(arb(0.75)) * (s - constant(self.y))
+        useful = min(ctx.prec - lost, wanted_bits.get()) - _CUT_BITS
+        bits = _rounded_up(max(useful, 1), _FERMI_TABLE_STEP) + _CUT_BITS
+        fall = constant(self.epsilon).min(arb(_DECAY_SHARE)) * (s - constant(self.y))
         if fall > bits * _LN2:
             return _fallen(fall)
         if bits > _MOST_FERMI_BITS:
@@ -211,7 +223,7 @@ class _FermiTable:
 
     def __init__(self, epsilon: Ball, y: Ball, bits: int) -> None:
         self._y, self._bits = y, bits
-        degree = math.ceil((bits + 8) * _LN2 / math.log(3 + math.sqrt(8)))
+        degree = math.ceil((bits + _CUT_BITS) * _LN2 / math.log(3 + math.sqrt(8)))
         T = fmpz_poly.chebyshev_t(degree)(fmpz_poly([1, -2]))
         norm = 2 * fermi_dirac(3, y) * T(-1)
         inner = [arb(c) / norm for c in ((T(-1) - T) // fmpz_poly([1, 1])).coeffs()] + [arb(0)]
@@ -230,14 +242,15 @@ class _FermiTable:
         sums = [arb_mat(1, degree + 1), arb_mat(1, degree + 1)]
         within, beyond, origin = [], [], []
         for mu, w in zip(masses, weights, strict=True):
-            D = list(map(arb(1).__truediv__, map((mu * mu).__sub__, squares)))
+            mu_squared = mu * mu
+            D = [1 / (mu_squared - square) for square in squares]
             rows = arb_mat([D]), arb_mat([list(map(mul, D, D))])
             sums = [total + row * w for total, row in zip(sums, rows, strict=True)]
             jump, bend, at_zero = ((rows[0] * first + rows[1] * second) * w).entries()
             within.append((bend / mu + jump) / 2)
             beyond.append((bend / mu - jump) / 2)
             origin.append(-at_zero - within[-1] * (-mu * y).exp())
-        exponentials = _Exponentials(masses, bits + 48)
+        exponentials = _Exponentials(masses, bits + _SUM_GUARD_BITS)
         self._origin = exponentials.sum(origin)
         D, D2 = (total.entries() for total in sums)
         self._sides = [
@@ -251,9 +264,10 @@ class _FermiTable:
 
     def _at(self, s: Ball) -> Ball:
         lost = max(0, math.ceil(-log_size(s) / _LN2))
-        with working_precision(self._bits + lost + _GUARD_BITS - 16):
+        with working_precision(self._bits + lost + _SUM_GUARD_BITS):
             gap = abs(s - self._y)
-            linear, level, joining = self._sides[bool(s > self._y.mid())]
+            inner, outer = self._sides
+            linear, level, joining = outer if s > self._y.mid() else inner
             w = (-gap).exp()
             return s * linear(w) + level(w) + joining(gap) + self._origin(s)
 
@@ -266,5 +280,5 @@ class _FermiTable:
 
 @lru_cache(maxsize=16)
 def _fermi_table(cloud: FermiCloud, bits: int) -> _FermiTable:
-    with working_precision(bits * 3 // 2 + _GUARD_BITS - 16):
+    with working_precision(bits * 3 // 2 + _SUM_GUARD_BITS):
         return _FermiTable(constant(cloud.epsilon), constant(cloud.y), bits)

@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from fractions import Fraction
 from typing import NamedTuple
 
 from ..errors import InputError
@@ -57,9 +58,14 @@ def _from_label(text: str) -> tuple[int, int]:
             f"Cannot read the state {text!r}: write it as 2p3/2, 2p+, L3, or as n,kappa."
         )
     l = int(quanta["l"])
-    # 2p is 2p3/2 only in a table that has 2p- too, so alone it names no state.
-    by_sign = 2 * l + quanta["sign"] if "sign" in quanta else quanta.get("digit", int(l == 0))
-    twice_j = 2 * quanta["j"] if "j" in quanta else 1 if l == 0 and by_sign == 2 else by_sign
+    if "j" in quanta:
+        twice_j = 2 * quanta["j"]
+    elif "sign" in quanta:
+        twice_j = 2 * l + quanta["sign"]
+    elif l == 0 and quanta.get("digit") in (None, 2):  # The 2 of 1s2 is an occupation.
+        twice_j = Fraction(1)
+    else:  # 2p is 2p3/2 only in a table that has 2p- too, so alone it names no state.
+        twice_j = quanta.get("digit", Fraction(0))
     if twice_j not in (2 * l - 1, 2 * l + 1):
         raise InputError(f"The state {text!r} needs j = l ± 1/2, as in 2p1/2 or 2p3/2.")
     return int(quanta["n"]), l if twice_j == 2 * l - 1 else -l - 1

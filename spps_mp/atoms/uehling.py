@@ -28,7 +28,7 @@ def _chi(n: int, z: Expr) -> Expr:
 
 
 def core_of_point(Z: float, c: float, mass: float, strength: float, kappa: int) -> tuple[Expr, int]:
-    """The 2cx within which the charge of a point is held constant, and the digits that this spares.
+    """The 2cx within which the charge of a point is held constant, and the digits it leaves right.
 
     The charge grows like ln(1/x), and at some absurdly small x it would pass c|κ|, where the Dirac
     equation has no regular solution. What happens there reaches a level damped by exp(-2∫γ d ln x).
@@ -40,7 +40,8 @@ def core_of_point(Z: float, c: float, mass: float, strength: float, kappa: int) 
         coupling = abs(strength + 2 * Z / (3 * math.pi * c) * (depth + 1)) / c
         if coupling > _NEARLY_CRITICAL * kappa:
             break
-        damping += 2 * math.sqrt(kappa**2 - coupling**2) * (depth > orbit)
+        if depth > orbit:
+            damping += 2 * math.sqrt(kappa**2 - coupling**2)
         depth += 1
     if not damping:
         raise InputError(

@@ -10,11 +10,12 @@ from ..errors import NotReachedError
 from ..support.memory import process_caps
 
 OUT_OF_MEMORY = "Error: Out of memory: ask for fewer digits or eigenvalues, or raise the limit."
+_STDOUT, _STDERR = 1, 2
 _MESSAGE = f"\n{OUT_OF_MEMORY}\n".encode()
 
 
 def _leave(_: int) -> None:
-    os.write(2, _MESSAGE)
+    os.write(_STDERR, _MESSAGE)
     os._exit(NotReachedError.exit_code)
 
 
@@ -44,11 +45,11 @@ def contained() -> Iterator[None]:
         yield
         return
     sys.stdout.flush()
-    results = os.dup(1)
-    os.dup2(2, 1)
+    results = os.dup(_STDOUT)
+    os.dup2(_STDERR, _STDOUT)
     try:
         with _exit_code_for_aborts():
             yield
     finally:
-        os.dup2(results, 1)
+        os.dup2(results, _STDOUT)
         os.close(results)

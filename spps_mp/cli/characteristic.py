@@ -6,7 +6,7 @@ import click
 
 from ..errors import InputError
 from .options import Sectioned, load_problem, method_options, near_option, problem_options
-from .output import emit, progress_bar
+from .output import emit, emit_figure, progress_bar
 from .pictures import digits_option, plot_and_output_options, wanted
 
 
@@ -48,7 +48,6 @@ def command(
     """
     from ..api import characteristic
     from ..plots.characteristic import draw_characteristic
-    from ..support.plotting import figure_bytes
     from ..tables.solutions import characteristic_table
 
     if values and output is None:
@@ -67,7 +66,7 @@ def command(
         if plot is not None:
             selection = {"count": count, "near": near}
             figure = draw_characteristic(problem, window, imaginary, selection, **options)
-            emit(figure_bytes(figure, plot), plot)
+            emit_figure(figure, plot)
         if format_name is None:
             return
         delta = characteristic(problem, digits=digits, **options)

@@ -7,7 +7,7 @@ import click
 from ..errors import InputError
 from .check import reading_options
 from .options import output_options, problem_options
-from .output import check_plot, choose_format, emit, progress_bar, say
+from .output import check_plot, choose_format, emit, emit_figure, progress_bar, say_notes
 
 _FORMATS = ("text", "json", "csv")
 
@@ -63,7 +63,6 @@ def command(
     from ..convergence.orders import converge
     from ..convergence.report import to_csv, to_json
     from ..problems.files import read_settings
-    from ..support.plotting import figure_bytes
     from ..validation.sources import load_source
 
     format_name = choose_format(format_name, output, _FORMATS)
@@ -74,7 +73,6 @@ def command(
         study = converge(problem, _files(runs), **options)
     emit({"json": to_json, "csv": to_csv}.get(format_name, str)(study), output)
     if plot is not None:
-        emit(figure_bytes(study.figure(), plot), plot)
+        emit_figure(study.figure(), plot)
     if format_name != "text" or output not in (None, "-"):
-        for note in study.notes:
-            say(f"Note: {note}")
+        say_notes(study.notes)

@@ -3,8 +3,8 @@
 import click
 
 from .grid import DEFAULT_POINTS, grid_options, read_grid
-from .options import backend_option, load_problem, near_option, problem_options
-from .output import emit, progress_bar, say
+from .options import backend_option, list_options, load_problem, problem_options
+from .output import emit, emit_figure, progress_bar, say_notes
 from .pictures import digits_option, log_option, plot_and_output_options, wanted
 
 
@@ -16,10 +16,7 @@ from .pictures import digits_option, log_option, plot_and_output_options, wanted
 @click.option(
     "--state", "states", multiple=True, metavar="LABEL", help="Such as 2p3/2. Repeatable."
 )
-@near_option
-@click.option(
-    "--count", type=int, metavar="N", help="With --near: the length of the list. [default: 10]"
-)
+@list_options
 @digits_option
 @grid_options
 @log_option
@@ -48,7 +45,6 @@ def command(
     """
     from ..api import eigenfunction
     from ..plots.functions import draw
-    from ..support.plotting import figure_bytes
     from ..tables.eigenfunctions import default_grid, level_remark, tabulated
 
     plot, format_name, output, digits = wanted(plot, format_name, output, digits)
@@ -64,11 +60,10 @@ def command(
             for k, state in dict.fromkeys(levels or [(1, None)])
         ]
         if plot is not None:
-            emit(figure_bytes(draw(functions, points, log), plot), plot)
+            emit_figure(draw(functions, points, log), plot)
         if format_name is None:
             return
         table = tabulated(functions, points or default_grid(functions, DEFAULT_POINTS), format_name)
     emit(table, output)
     if format_name == "csv":  # The other formats hold the eigenvalues themselves.
-        for function in functions:
-            say(f"Note: {level_remark(function)}")
+        say_notes(map(level_remark, functions))

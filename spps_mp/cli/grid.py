@@ -9,7 +9,7 @@ import click
 from ..errors import InputError
 from ..support import limits
 from .options import together
-from .output import say
+from .output import say_notes
 
 if TYPE_CHECKING:
     from ..problems.base import Problem
@@ -53,6 +53,5 @@ def read_grid(
         read, notes = read_points(grid_file)
         unit, unit_notes = unit_of_points(problem, read.unit)
         points += read.texts if unit == "1" else [f"({x})*{unit}" for x in read.texts]
-        for note in (*notes, *unit_notes):
-            say(f"Note: {note}")
+        say_notes([*notes, *unit_notes])
     return points or None

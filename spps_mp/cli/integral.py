@@ -6,7 +6,7 @@ import click
 
 from ..errors import InputError
 from .measuring import measure
-from .options import digits_option, near_option, output_options, problem_options
+from .options import digits_option, list_options, output_options, problem_options
 
 
 @click.command("integral")
@@ -29,10 +29,7 @@ from .options import digits_option, near_option, output_options, problem_options
     metavar="W",
     help="An expression, or the four of a matrix with commas between. Repeatable. [default: 1]",
 )
-@near_option
-@click.option(
-    "--count", type=int, metavar="N", help="With --near: the length of the list. [default: 10]"
-)
+@list_options
 @digits_option
 @output_options()
 def command(states: tuple[str, ...], indices: tuple[int, ...], **options: Any) -> None:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
 from .options import FORMATS, load_problem
-from .output import emit, progress_bar, repeat_notes
+from .output import emit, emit_figure, progress_bar, repeat_notes
 from .pictures import wanted
 
 if TYPE_CHECKING:
@@ -29,7 +29,6 @@ def measure(
     **request: Any,
 ) -> None:
     """Call `compute` with the problem, the digits and the request, and write what it returns."""
-    from ..support.plotting import figure_bytes
     from ..tables.measurements import render_measurements
 
     plot, format_name, output, digits = wanted(plot, format_name, output, digits, FORMATS)
@@ -38,7 +37,7 @@ def measure(
     with progress_bar():
         result = compute(load_problem(source, assignments), digits=digits, **request)
     if plot is not None and draw is not None:
-        emit(figure_bytes(draw(result), plot), plot)
+        emit_figure(draw(result), plot)
     if format_name is not None:
         emit(render_measurements(result, format_name), output)
     repeat_notes(result.notes, format_name, output)

@@ -81,6 +81,13 @@ near_option = click.option(
     callback=_point,
     help="For a problem with no lowest eigenvalue: those nearest to Z, such as -3+2i. [default: 0]",
 )
+list_options = together(
+    near_option,
+    click.option(
+        "--count", type=int, metavar="N", help="With --near: the length of the list. [default: 10]"
+    ),
+)
+"""Gives `near` and `count`: the list in which an index is a position."""
 selection_options = together(
     click.option("--count", type=int, metavar="N", help="How many eigenvalues. [default: 10]"),
     click.option("--start", type=int, metavar="K", help="Begin at the K-th lowest. [default: 1]"),

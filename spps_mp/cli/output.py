@@ -8,7 +8,7 @@ import sys
 import time
 import unicodedata
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -17,15 +17,14 @@ import click
 
 from ..errors import InputError, SppsWarning
 from ..support import progress
-from ..support.plotting import figure_format
+from ..support.plotting import figure_bytes, figure_format
 from ..tables.saving import cannot_write, check_writable, write_atomically
 from .aborts import contained
 from .options import FORMATS
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
     from rich.progress import Progress
-
-    from ..results import Spectrum
 
 _EXTENSIONS = {".txt": "text", ".dat": "text", ".out": "text", ".tex": "latex"}
 _SPELLINGS = {"λ": "lambda", "≤": "<=", "≥": ">=", "−": "-", "±": "+/-", "·": "*", "²": "^2"}
@@ -99,18 +98,19 @@ def emit(content: str | bytes, output: str | None = None) -> None:
         raise cannot_write("to standard output", error) from error
 
 
-def emit_spectrum(spectrum: Spectrum, format_name: str, output: str | None) -> None:
-    from ..tables.formats import render
-
-    emit(render(spectrum, format_name), output)
-    repeat_notes(spectrum.notes, format_name, output)
+def emit_figure(figure: Figure, path: str) -> None:
+    emit(figure_bytes(figure, path), path)
 
 
 def repeat_notes(notes: Sequence[str], format_name: str | None, output: str | None) -> None:
     """Say the notes of a result, unless they have just been printed with it as text."""
     if format_name != "text" or output is not None:
-        for note in notes:
-            say(f"Note: {note}")
+        say_notes(notes)
+
+
+def say_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        say(f"Note: {note}")
 
 
 def say(message: str) -> None:

@@ -6,8 +6,10 @@ import click
 
 from .grid import DEFAULT_POINTS, grid_options, read_grid
 from .options import Sectioned, load_problem, method_options, problem_options
-from .output import emit, progress_bar
+from .output import emit, emit_figure, progress_bar
 from .pictures import digits_option, log_option, plot_and_output_options, wanted
+
+_TITLE_DIGITS = 4
 
 
 @click.command("solution", cls=Sectioned)
@@ -39,7 +41,6 @@ def command(
     """
     from ..api import regular_solution
     from ..plots.functions import draw
-    from ..support.plotting import figure_bytes
     from ..tables.eigenfunctions import default_grid
     from ..tables.solutions import lambda_text, solution_table
 
@@ -49,8 +50,8 @@ def command(
     with progress_bar():
         function = regular_solution(problem, value, digits=digits, **options)
         if plot is not None:
-            figure = draw([function], points, log, f"λ = {lambda_text(function, 4)}")
-            emit(figure_bytes(figure, plot), plot)
+            figure = draw([function], points, log, f"λ = {lambda_text(function, _TITLE_DIGITS)}")
+            emit_figure(figure, plot)
         if format_name is None:
             return
         points = points or default_grid([function], DEFAULT_POINTS)

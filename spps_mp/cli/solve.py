@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from .options import Sectioned, load_problem, output_options, problem_options, request_options
-from .output import choose_format, emit_spectrum, progress_bar
+from .output import choose_format, emit, progress_bar, repeat_notes
 
 
 def spectrum_command(name: str, purpose: str) -> click.Command:
@@ -24,11 +24,13 @@ def spectrum_command(name: str, purpose: str) -> click.Command:
         **request: Any,
     ) -> None:
         from .. import api
+        from ..tables.formats import render
 
         format_name = choose_format(format_name, output)
         with progress_bar():
             spectrum = getattr(api, name)(load_problem(source, assignments), **request)
-        emit_spectrum(spectrum, format_name, output)
+        emit(render(spectrum, format_name), output)
+        repeat_notes(spectrum.notes, format_name, output)
 
     return run
 

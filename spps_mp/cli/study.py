@@ -4,9 +4,8 @@ from typing import Any
 
 import click
 
-from ..support.plotting import figure_bytes
 from .options import backend_option, load_problem, near_option, output_options, problem_options
-from .output import check_plot, choose_format, emit, progress_bar, say
+from .output import check_plot, choose_format, emit, emit_figure, progress_bar, say, say_notes
 
 _FORMATS = ("text", "json", "csv")
 
@@ -72,9 +71,8 @@ def command(
         study = error_study(load_problem(source, assignments), **options)
     emit(WRITERS[format_name](study), output)
     for plot in plots:
-        emit(figure_bytes(study.figure(), plot), plot)
+        emit_figure(study.figure(), plot)
     if output not in (None, "-"):
         say(str(study).rstrip())
     elif format_name != "text":
-        for note in study.notes:
-            say(f"Note: {note}")
+        say_notes(study.notes)

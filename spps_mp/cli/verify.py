@@ -47,8 +47,10 @@ def _verify_file(source: str) -> list[int]:
             say(f"Error: {name}: {error}")
             codes.append(error.exit_code)
             continue
-        for line in [*map(str, found.faults)] or [_tally(len(table), found.clustered)]:
-            click.echo(f"{name}: {line}")
+        for fault in found.faults:
+            click.echo(f"{name}: {fault}")
+        if not found.faults:
+            click.echo(f"{name}: {_tally(len(table), found.clustered)}")
         for note in found.notes:
             if note not in notes:
                 notes.append(note)

@@ -135,6 +135,7 @@ class Coefficients:
     """
 
     digest: str
+    """Of the points. Comparing and hashing use it in their place."""
     x: Sequence[Fraction] = field(compare=False, repr=False)
     y: Sequence[Fraction] = field(compare=False, repr=False)
 
@@ -179,7 +180,8 @@ def spline(points: Points) -> Expr:
 @lru_cache(maxsize=8)
 def _spline(x_texts: tuple[str, ...], y_texts: tuple[str, ...]) -> Expr:
     x, y = list(map(_fraction, x_texts)), list(map(_fraction, y_texts))
-    solved = Coefficients(hashlib.sha256(repr((x_texts, y_texts)).encode()).hexdigest(), x, y)
+    digest = hashlib.sha256(repr((x_texts, y_texts)).encode()).hexdigest()
+    solved = Coefficients(digest, x, y)
 
     def piece(k: int) -> Expr:
         b, c, d = (Special("a table", solved, exact(3 * k + j)) for j in range(3))

@@ -15,8 +15,9 @@ from ..expressions.evaluation import constant
 from ..problems.base import Problem
 from ..results import Eigenvalue
 from ..support import progress
+from ..support.number_types import Ball
 from ..support.plotting import new_figure
-from ..support.precision import Ball, bits_for, log_size, to_ball, to_mpmath, working_precision
+from ..support.precision import bits_for, log_size, to_ball, to_mpmath, working_precision
 from .functions import in_floats
 
 if TYPE_CHECKING:
@@ -28,7 +29,13 @@ _LEAST_SAMPLES, _SAMPLES_PER_ZERO, _MOST_ZEROS = 160, 10, 400
 _PIXELS = 240
 """Across a portrait."""
 _LEAST_ON_CIRCLE, _MOST_ON_CIRCLE, _MOST_DIGITS = 16, 512, 60
-_PROBE_DIGITS, _INNER_CIRCLE = 2, 0.37
+_PROBE_DIGITS, _PROBES, _INNER_PROBES, _INNER_CIRCLE = 2, 8, 4, 0.37
+_LAST_TERMS = 3
+"""A series is long enough when so many are negligible."""
+_FIRST_COUNT, _MOST_GROWTH, _OVERSHOOT = 4, 4, 1.2
+"""Of the number of zeros that are asked for, until they fill a disc."""
+_MARGIN, _LEAST_REAL_MARGIN, _LEAST_IMAGINARY_MARGIN = 0.08, 0.05, 0.125
+"""Around the zeros, as shares of their spread."""
 _LEAST_BITS, _MOST_BITS, _VISIBLE_BITS = 64, 4096, 20
 _LINEAR_RANGE = 20
 """An axis is linear while the largest swing of Δ is at most so many times the smallest."""
@@ -74,15 +81,15 @@ def _zeros(problem: Problem, centre: complex, radius: float) -> list[complex]:
             problem, window=(centre.real - radius, centre.real + radius), digits=_ZERO_DIGITS
         )
         return list(map(complex, found))
-    count = 4
+    count = _FIRST_COUNT
     while count <= _MOST_ZEROS:
         zeros = list(map(_point, solve(problem, near=centre, count=count, digits=_ZERO_DIGITS)))
         farthest = max(abs(zero - centre) for zero in zeros)
         if farthest > radius:
             return [zero for zero in zeros if abs(zero - centre) <= radius]
         # Zeros at even distances would fill the disc with `shortfall` times as many.
-        shortfall = radius / max(farthest, radius / 4)
-        count = math.ceil(count * min(4.0, 1.2 * shortfall)) + 1
+        shortfall = radius / max(farthest, radius / _MOST_GROWTH)
+        count = math.ceil(count * min(_MOST_GROWTH, _OVERSHOOT * shortfall)) + 1
     raise _too_wide()
 
 
@@ -151,18 +158,19 @@ def _in_disc(problem: Problem, centre: complex, radius: float, options: dict[str
         return list(map(to_ball, _sampled(problem, list(map(to_mpmath, points)), digits, options)))
 
     with working_precision(_LEAST_BITS):
-        probes = on_circle(np.arange(8) / 8, _PROBE_DIGITS)
-        probes += on_circle(np.arange(4) / 4, _PROBE_DIGITS, _INNER_CIRCLE)
+        probes = on_circle(np.arange(_PROBES) / _PROBES, _PROBE_DIGITS)
+        probes += on_circle(np.arange(_INNER_PROBES) / _INNER_PROBES, _PROBE_DIGITS, _INNER_CIRCLE)
     sizes = sorted(map(log_size, probes))
     digits = _DIGITS + math.ceil((sizes[-1] - sizes[0]) / math.log(10))
     bits, count = bits_for(digits) + _LEAST_BITS, _LEAST_ON_CIRCLE
+    negligible = sizes[-1] - (digits - 1) * math.log(10)
     if digits > _MOST_DIGITS:
         raise _too_varied()
     with working_precision(bits):
         values = on_circle(np.arange(count) / count, digits)
         while True:
             series = [term / count for term in acb.dft(values)]
-            if max(map(log_size, series[-3:])) < sizes[-1] - (digits - 1) * math.log(10):
+            if max(map(log_size, series[-_LAST_TERMS:])) < negligible:
                 break
             if count == _MOST_ON_CIRCLE:
                 raise _too_varied()
@@ -209,7 +217,7 @@ def _portrait(
 
 
 def _around(values: list[float], least: float) -> tuple[float, float]:
-    margin = max(0.08 * (max(values) - min(values)), least)
+    margin = max(_MARGIN * (max(values) - min(values)), least)
     return min(values) - margin, max(values) + margin
 
 
@@ -231,9 +239,10 @@ def draw_characteristic(
     if window is None:
         chosen = list(map(_point, solve(problem, digits=_ZERO_DIGITS, **selection or {})))
         spread = max(abs(z - chosen[0]) for z in chosen) or abs(chosen[0]) or 1.0
-        window = _around([z.real for z in chosen], spread / 20)
+        window = _around([z.real for z in chosen], _LEAST_REAL_MARGIN * spread)
         if any(z.imag for z in chosen):
-            imaginary = imaginary or _around([z.imag for z in chosen], spread / 8)
+            least = _LEAST_IMAGINARY_MARGIN * spread
+            imaginary = imaginary or _around([z.imag for z in chosen], least)
     if imaginary is None and not problem.is_real:
         imaginary = (window[0] - window[1]) / 4, (window[1] - window[0]) / 4
     low, high = map(complex, window, imaginary or (0, 0))

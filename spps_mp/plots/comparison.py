@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -32,7 +33,7 @@ def draw_comparison(curves: Sequence[Curve], rtol: float, x_label: str) -> Figur
     *panels, below = figure.subplots(len(curves) + 1, 1, sharex=True)
     for number, (axes, curve) in enumerate(zip(panels, curves, strict=True)):
         colour = f"C{number}"
-        step = -(-len(curve.x) // _MOST_MARKERS)
+        step = math.ceil(len(curve.x) / _MOST_MARKERS)
         marks = {"color": colour, "markersize": 3.5, "markevery": step}
         axes.axhline(0, color="0.7", linewidth=0.6)
         axes.plot(curve.x, curve.reference.real, "k", linewidth=1, label="reference")

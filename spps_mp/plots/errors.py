@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..support.number_types import MpNumber
+from ..support.plotting import COLOURS
 from ..support.precision import ROUGH
 
 if TYPE_CHECKING:
@@ -17,6 +18,8 @@ Item = TypeVar("Item")
 _MARKERS = "osD^v"
 _MOST_MARKERS = 25
 _WIDE_RATIO = 8
+_FIRST_ROW, _ROW_HEIGHT = 1.025, 0.03
+"""Of the crosses above the axes, in heights of the axes."""
 
 
 def error_line(
@@ -29,14 +32,14 @@ def error_line(
     """One curve. What is None gets a cross above the axes, in a row of its own."""
     number = sum(not str(line.get_label()).startswith("_") for line in axes.lines)
     marker = _MARKERS[number % len(_MARKERS)] if len(xs) <= _MOST_MARKERS else ""
-    dashes = "-" if number < 10 else "--"
-    style = {"color": f"C{number % 10}", "marker": marker, "linestyle": dashes} | style
+    dashes = "-" if number < COLOURS else "--"
+    style = {"color": f"C{number % COLOURS}", "marker": marker, "linestyle": dashes} | style
     logs = [float(ROUGH.log10(error)) if error else math.nan for error in errors]
     axes.plot(xs, logs, label=label, markersize=4, linewidth=1.3, **style)
     if lost := [x for x, error in zip(xs, errors, strict=True) if error is None]:
-        heights = [1.025 + 0.03 * len(axes.collections)] * len(lost)
+        heights = [_FIRST_ROW + _ROW_HEIGHT * len(axes.collections)] * len(lost)
         above: dict[str, Any] = {"transform": axes.get_xaxis_transform(), "clip_on": False}
-        axes.scatter(lost, heights, 18, style["color"], marker="x", linewidths=1, **above)
+        axes.scatter(lost, heights, s=18, c=style["color"], marker="x", linewidths=1, **above)
         axes.update_datalim([(x, 0) for x in lost], updatey=False)
 
 
@@ -52,7 +55,7 @@ def finish(axes: Axes, x_label: str, y_label: str, title: str = "") -> None:
     if axes.get_xscale() == "linear":
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
     axes.set(xlabel=x_label, ylabel=y_label)
-    axes.set_title(title, fontsize="medium", y=1 + 0.03 * len(axes.collections))
+    axes.set_title(title, fontsize="medium", y=1 + _ROW_HEIGHT * len(axes.collections))
     axes.grid(alpha=0.25)
     handles = axes.get_legend_handles_labels()[0]
     if axes.collections:

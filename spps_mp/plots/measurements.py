@@ -7,14 +7,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..observables.measurements import Line, Measurements, Phase
-from ..support.plotting import new_figure
+from ..support.plotting import COLOURS, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _LABELLED_LINES = 12
-_COLOURS = 10
-"""matplotlib has so many, and then repeats them."""
 
 
 def _energy_label(result: Measurements[Any]) -> str:
@@ -33,7 +31,7 @@ def draw_lines(result: Measurements[Line], logarithmic: bool = False) -> Figure:
         is_named = number < _LABELLED_LINES
         colour = f"C{number}" if is_named else "0.6"
         axes.vlines(energy, floor, rate, color=colour, linewidth=1)
-        marker = "o" if number < _COLOURS else "s"
+        marker = "o" if number < COLOURS else "s"
         axes.plot(energy, rate, marker, color=colour, markersize=4, label=name if is_named else "")
     axes.set(xlabel=_energy_label(result), ylabel="Rate (1/s)")
     if sticks:
@@ -45,7 +43,8 @@ def draw_lines(result: Measurements[Line], logarithmic: bool = False) -> Figure:
 
 def draw_phases(result: Measurements[Phase], logarithmic: bool = False) -> Figure:
     """The curve is broken where the shift wraps round by π."""
-    energies, shifts = np.array(sorted((float(e), float(p.value)) for e, p in result.rows)).T
+    points = sorted((float(row.energy), float(row.phase.value)) for row in result.rows)
+    energies, shifts = np.array(points).T
     wraps = np.flatnonzero(abs(np.diff(shifts)) > np.pi / 2) + 1
     figure = new_figure()
     axes = figure.subplots()

@@ -26,6 +26,7 @@ PAPER_RADIUS = "600/529"
 """The paper omits the radius of its oxygen; 0.6 Å, at 0.529 Å a bohr, reproduces its Table 2."""
 _NO_NUCLEUS_FM = 100
 """Ten times the radius of the largest nucleus."""
+_GUARD_BITS = 16
 _FEMTOMETRES = {"fm": 1, "pm": 10**3, "angstrom": 10**5, "Å": 10**5, "nm": 10**6}
 LENGTH_UNITS = (*_FEMTOMETRES, "bohr")
 _LENGTH = re.compile(rf"(.*[\d.)\s])({'|'.join(LENGTH_UNITS)})", re.DOTALL)
@@ -90,8 +91,8 @@ class AtomProblem(Problem):
         self.radius: Expr | None = None
         self._lengths = self._read_lengths()
         added = self._coefficient("potential") if "potential" in self._given else ZERO
-        if added != ZERO and (I in added.walk() or any(v.imag != 0 for v in self._samples(added))):
-            raise InputError("The potential of an atom must be real.")
+        if added != ZERO:
+            self._require_real(added)
         self._unpolarized = -self.Z * nuclei.POTENTIALS[self.nucleus](*self._lengths) + added
         self.kappa = self._read_whole_kappa(added) if "kappa" in self._given else None
         self.potential = self._unpolarized - self.Z * self._read_polarization()
@@ -99,6 +100,10 @@ class AtomProblem(Problem):
         """Whether the potential is that of the nuclear charge alone."""
         # No nucleus binds more deeply than a point, and a point never binds below E = 0.
         self._can_sink = added != ZERO or sign(self.Z - self.c) != -1
+
+    def _require_real(self, potential: Expr) -> None:
+        if I in potential.walk() or any(value.imag != 0 for value in self._samples(potential)):
+            raise InputError("The potential of an atom must be real.")
 
     def _fill_in(self) -> dict[str, str]:
         name = str(self._given["constants"])
@@ -186,8 +191,10 @@ class AtomProblem(Problem):
     def _split_unit(self, length: Any) -> tuple[Any, str]:
         """A length without its unit, and that unit in bohr as an expression."""
         found = _LENGTH.fullmatch(length) if isinstance(length, str) else None
-        if not found or found[2] == "bohr":
-            return found[1] if found else length, "1"
+        if not found:
+            return length, "1"
+        if found[2] == "bohr":
+            return found[1], "1"
         if "fm" in implied_in(found[1], self._given):
             raise InputError(
                 f"In {length!r} the unit applies to the whole, which already has one through fm. "
@@ -237,7 +244,9 @@ class AtomProblem(Problem):
         size = self._length(key, self._given[key])
         if self.nucleus == "fermi":
             d = self._read_diffuseness()
-            return nuclei.fermi_radius(size, d) if key == "rms" else size, d
+            if key == "rms":
+                size = nuclei.fermi_radius(size, d)
+            return size, d
         if self.nucleus != "gaussian":
             if self.nucleus == "sphere" and key == "rms":
                 size *= sqrt(Fraction(5, 3))
@@ -262,7 +271,8 @@ class AtomProblem(Problem):
             return uehling.POTENTIALS[self.nucleus](self.c, *self._lengths)
         if self.kappa is None:
             return uehling.point(self.c, ZERO)
-        strength = -(limit(X * on_branch(self._unpolarized, lambda _: 0)) or 0).real
+        innermost = on_branch(self._unpolarized, lambda _: 0)
+        strength = -(limit(X * innermost) or 0).real
         Z, c, mass = (approximate(each).real for each in (self.Z, self.c, self.mass))
         core, self.most_digits = uehling.core_of_point(Z, c, mass, strength, abs(self.kappa))
         return uehling.point(self.c, core)
@@ -270,7 +280,7 @@ class AtomProblem(Problem):
     def derived(self, digits: int) -> dict[str, str]:
         if self.nucleus != "fermi" or "rms" not in self._given:
             return {}
-        with working_precision(bits_for(digits) + 16):
+        with working_precision(bits_for(digits) + _GUARD_BITS):
             radius = value_of(self._lengths[0] * self._constant("bohr_fm"))
             return {"half_density_radius": f"{radius.str(digits, radius=False)} fm"}
 
@@ -299,14 +309,17 @@ class AtomProblem(Problem):
         return {key: value for key, value in super().as_given(unit).items() if key not in idle}
 
     def _entering(self, unit: str | None) -> set[str]:
+        """The keys on which eigenvalues in this unit depend."""
+        of_unit, _ = ENERGY_UNITS.get(unit or "hartree", ENERGY_UNITS["hartree"])
         keys = {key: value for key, value in self.to_dict().items() if key not in NAMES}
         words = set(re.findall(r"[^\W\d]+", str([*keys.values()])))
         enters = {
             "bohr_fm": not words.isdisjoint(_FEMTOMETRES),
             "muon_mass": "muon" in words,
             "electron_mass_u": self.has_recoil,
-            ENERGY_UNITS.get(unit or "hartree", (None,))[0] or "c": True,
         }
+        if of_unit is not None:
+            enters[of_unit] = True
         filled = ("Z", "nucleus", "rms", "skin", "nuclear_mass")
         return {"constants", "c", *filled, *(key for key in enters if enters[key])}
 

@@ -62,7 +62,7 @@ def from_dict(keys: Mapping[str, Any]) -> Problem:
             raise InputError(
                 "A stored problem must hold the points of its tables, not their files."
             )
-    # These keys were solved as they stand, so no parameter may now be taken for an absent key.
+    # A stored problem was solved as it stands: a parameter must not be lifted to an absent key.
     arguments = inspect.signature(kind_of(keys)).parameters
     absent = {}
     for name, argument in arguments.items():

@@ -13,6 +13,8 @@ from .ends import dirac_equation, scalar_equation
 from .origin import coulomb_strength, require_weaker_than
 from .system import DiracSystem, Equation
 
+_WEIGHTS = ("r11", "r12", "r21", "r22")
+
 
 class DiracProblem(Problem):
     """The paper's eqn:dirac on (0, a], with the paper's sign of κ and α1 u(a) + α2 v(a) = 0."""
@@ -51,9 +53,8 @@ class DiracProblem(Problem):
     def _read(self) -> None:
         self.kappa = self._read_kappa()
         self._read_interval()
-        keys = ("p1", "p2", "q", "r11", "r12", "r21", "r22")
-        self._functions = {key: self._coefficient(key) for key in keys}
-        if all(self._functions[key] == ZERO for key in keys[3:]):
+        self._functions = {key: self._coefficient(key) for key in ("p1", "p2", "q", *_WEIGHTS)}
+        if all(self._functions[key] == ZERO for key in _WEIGHTS):
             raise InputError("R is zero, so the problem has no eigenvalues: set r11 or r22.")
         self.equation  # noqa: B018  It checks the ends.
 
@@ -66,10 +67,10 @@ class DiracProblem(Problem):
 
     @property
     def leading_component(self) -> int:
-        return int(sign(self.kappa) == -1)
+        return 1 if sign(self.kappa) == -1 else 0
 
     def inner_product(self, is_definite: bool) -> tuple[Expr, Expr, Expr, Expr]:
-        r11, r12, r21, r22 = (self._functions[key] for key in ("r11", "r12", "r21", "r22"))
+        r11, r12, r21, r22 = (self._functions[key] for key in _WEIGHTS)
         return (r11, r12, r21, r22) if is_definite and r12 == r21 else (ONE, ZERO, ZERO, ONE)
 
     def _equation(self) -> Equation:
@@ -141,7 +142,8 @@ class SturmLiouvilleProblem(ScalarProblem):
         pair = self._given["interval"]
         if not isinstance(pair, list) or len(pair) != 2:
             raise InputError(f'interval must be a pair such as [0, "inf"], not {pair!r}.')
-        low, high = self._read_end("interval", pair[0], -1), self._read_end("interval", pair[1], 1)
+        low = self._read_end("interval", pair[0], -1)
+        high = self._read_end("interval", pair[1], 1)
         if low and high and sign(high - low) != 1:
             raise InputError(f"interval = {pair} is empty: its left end must be below its right.")
         is_short = low and high and approximate(high - low).real < SHORTEST

@@ -11,7 +11,9 @@ from typing import Any
 import mpmath
 
 from ..results import Eigenvalue
-from ..support.precision import MpNumber, working_precision
+from ..support.number_types import MpNumber
+from ..support.plain_input import DOUBLE_BITS
+from ..support.precision import working_precision
 from ..support.tabular import Column, Table, json_text, one_line, summary
 from ..tables.document import document, plain
 from .findings import StudyFindings
@@ -21,7 +23,6 @@ from .reference import scale
 
 _SETTINGS = ("bits", "terms", "points", "rule", "order", "shift_strategy", "shift")
 _ABSENT = "-"
-_DOUBLE_BITS = 53
 _WIDTH = 100
 
 
@@ -45,7 +46,7 @@ def _row(run: Run, measurement: Measurement, truth: Eigenvalue) -> dict[str, Any
     if value is not None:
         status, re = "found", mpmath.nstr(value.real, figures)
         im = mpmath.nstr(value.imag, figures) if value.imag else "0"
-    with working_precision(_DOUBLE_BITS):
+    with working_precision(DOUBLE_BITS):
         absolute = None if error is None else error * scale(truth)
     return {
         "index": measurement.index,
@@ -152,12 +153,12 @@ def _summary(study: StudyFindings) -> Table:
     common = {name: first[name] for name in _SETTINGS if name in first and name not in differing}
     low, high = reference[0].index, reference[-1].index
     which = f"eigenvalues {low} to {high}" if low != high else f"eigenvalue {low}"
+    basis = "proved" if study.proved else "estimated"
+    remark = "" if len(study.runs) == 1 else " Each run shows its worst."
     above = [
         f"Problem: {summary(reference.problem.as_given())}",
         f"Method: paper, {summary(common)}",
-        f"Relative errors of {which}, against "
-        + ("proved values" if study.proved else "estimated values")
-        + ("." if len(study.runs) == 1 else ". Each run shows its worst."),
+        f"Relative errors of {which}, against {basis} values.{remark}",
     ]
     below = [
         *_orders(study),

@@ -17,9 +17,9 @@ STRATEGIES = ("none", "constant", "adaptive")
 PAPER_DILATIONS = (0.9, 1.0, 1.1)
 MOST_SHIFTS = 2000
 RANGES = {"terms": (1, 10_000), "points": (2, 2_000_001), "order": (2, 512), "bits": (8, 20_000)}
-_MOST_NEWTON_COTES_ORDER, _MOST_M = 40, 400
+_MOST_NEWTON_COTES_ORDER, MOST_M = 40, 400
 _MOST_DILATIONS, _LEAST_DILATION, _GREATEST_DILATION = 25, 1e-3, 1e3
-_SINGLE_BITS, _DOUBLE_BITS = 24, 53
+_SINGLE_BITS, DOUBLE_BITS = 24, 53
 _LONE_UNIT = re.compile(r"(?<![\d.])j")
 
 
@@ -59,7 +59,7 @@ def coefficient(name: str, value: Any, bits: int) -> Any:
         except Exception as error:
             raise InputError(f"{name} failed at x = {float(x):.8g}: {error!r}.") from error
         is_rounded = isinstance(result, float | complex) and not _is_short(result)
-        if is_rounded and bits > _DOUBLE_BITS:
+        if is_rounded and bits > DOUBLE_BITS:
             warn(f"{name} returns floats, which hold 53 bits: for more, compute with mpmath.")
         return number(f"{name} at x = {float(x):.8g}", result)
 
@@ -76,7 +76,7 @@ def shift(value: Any) -> complex:
     """σ + iτ₀, from a number or from text such as "-2+1i"."""
     if isinstance(value, str):
         value = _LONE_UNIT.sub("1j", value.replace(" ", "").replace("i", "j"))
-    with mpmath.workprec(_DOUBLE_BITS):
+    with mpmath.workprec(DOUBLE_BITS):
         step = complex(number("shift", value))
     if not 0 < abs(step.real) < np.inf or not np.isfinite(step.imag):
         raise InputError("shift is the step σ + iτ, with a finite σ that is not 0: try -2+1i.")
@@ -87,7 +87,7 @@ def dilations(value: Any, read: Callable[[str, Any], Any] = real_number) -> tupl
     entries = value if hasattr(value, "__iter__") else [value]
     if isinstance(value, str):
         entries = value.strip("[]{} ").replace(",", " ").split()
-    with mpmath.workprec(_DOUBLE_BITS):
+    with mpmath.workprec(DOUBLE_BITS):
         found = sorted({float(read("dilations", entry)) for entry in entries})
     are_moderate = all(_LEAST_DILATION <= beta <= _GREATEST_DILATION for beta in found)
     if not 1 <= len(found) <= _MOST_DILATIONS or not are_moderate:
@@ -144,7 +144,7 @@ def options(terms: int, points: int, bits: int, others: Mapping[str, Any]) -> Op
         "dilations": dilations,
         "particular": lambda value: pair("particular", value, partial(coefficient, bits=bits)),
         "breaks": lambda value: tuple(np.ravel(np.array(value, dtype=object))),
-        "m": lambda value: limits.whole_number("m", value, 1, _MOST_M),
+        "m": lambda value: limits.whole_number("m", value, 1, MOST_M),
     }
     given |= {name: reader(given[name]) for name, reader in readers.items() if name in given}
     given |= {name: int(given[name]) for name in RANGES.keys() & given.keys()}

@@ -14,6 +14,9 @@ from ..errors import InputError
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+COLOURS = 10
+"""matplotlib has so many, and then repeats them."""
+_DOTS_PER_INCH = 150
 # Each format, with the metadata that would otherwise hold a date or a version.
 _METADATA: dict[str, dict[str, None]] = {
     "png": {"Software": None},
@@ -44,5 +47,5 @@ def figure_bytes(figure: Figure, path: str | Path) -> bytes:
     extension, buffer = figure_format(path), io.BytesIO()
     # Without a salt, the ids in an SVG file are random.
     with matplotlib.rc_context({"svg.hashsalt": "spps-mp"}):
-        figure.savefig(buffer, format=extension, dpi=150, metadata=_METADATA[extension])
+        figure.savefig(buffer, format=extension, dpi=_DOTS_PER_INCH, metadata=_METADATA[extension])
     return buffer.getvalue()

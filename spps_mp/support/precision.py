@@ -18,6 +18,8 @@ from .number_types import MpNumber as MpNumber
 
 # Both libraries keep one precision for the whole process, so threads take turns.
 _turn = threading.RLock()
+# Sizes between these are safe as floats.
+_TINY, _HUGE = 1e-300, 10**300
 _is_sparing = ContextVar("is_sparing", default=False)
 
 ROUGH = mpmath.MPContext()
@@ -97,9 +99,10 @@ def to_fraction(number: MpNumber) -> Fraction:
 def log_size(ball: Ball | Midpoint) -> float:
     """ln |midpoint|, also where a float would overflow; -inf for zero."""
     size = abs(ball.mid())
-    if 1e-300 < (rough := float(size)) < 1e300:
+    if _TINY < (rough := float(size)) < _HUGE:
         return math.log(rough)
     mantissa, exponent = size.mid().man_exp()
     if not mantissa:
         return -math.inf
-    return math.log(int(mantissa)) + max(-(10**300), min(int(exponent), 10**300)) * math.log(2)
+    exponent = max(-_HUGE, min(int(exponent), _HUGE))
+    return math.log(int(mantissa)) + exponent * math.log(2)

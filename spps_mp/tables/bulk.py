@@ -83,7 +83,8 @@ class BulkTable:
         known = _known_names(keys | fixed)
         given = read_rows(rows, known) if isinstance(rows, str | Path) else rows
         varied = combinations(vary, [{}] if given is None else given)
-        options = _DEFAULTS | plain({k: v for k, v in sorted(request.items()) if v is not None})
+        chosen = {name: value for name, value in sorted(request.items()) if value is not None}
+        options = _DEFAULTS | plain(chosen)
         limits.whole_number("digits", options["digits"], 1, limits.MAX_DIGITS)
         _check_names(varied, fixed, known, options)
         tasks, points = [], _PointsReader()
@@ -119,7 +120,7 @@ class BulkTable:
             yield
 
     def _repeat_notes(self) -> None:
-        """What a worker warns of reaches nobody."""
+        """A worker's warnings are not shown, so the notes of its rows are given here."""
         notes = dict.fromkeys(note for table in self._tables() for note in table.get("notes", ()))
         for note in list(notes)[:_NOTES_SHOWN]:
             warn(note)

@@ -73,7 +73,10 @@ def _entries(text: str) -> list[str]:
     """Split at the commas outside brackets."""
     entries, depth = [""], 0
     for character in text.replace("−", "-"):
-        depth += (character in "([{") - (character in ")]}")
+        if character in "([{":
+            depth += 1
+        elif character in ")]}":
+            depth -= 1
         if character == "," and not depth:
             entries.append("")
         else:
@@ -93,6 +96,7 @@ def _expand(key: str, entry: str) -> list[Any]:
         raise InputError("Write a range as FIRST:LAST or FIRST:LAST:STEP, in decimal numbers.")
     first, last = Decimal(found[1]), Decimal(found[2])
     step = Decimal(found[3] or (1 if first <= last else -1))
+    # A step of 0 leads nowhere, so it leaves a rest.
     steps, rest = _EXACT.divmod(_EXACT.subtract(last, first), step) if step else (0, 1)
     if rest or steps < 0:
         raise InputError(

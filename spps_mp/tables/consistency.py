@@ -22,6 +22,7 @@ _SETTINGS = "digits unit method backend proof counted_by particular_solution bas
 _ROW_FIELDS = "index label n kappa re im error status multiplicity absolute"
 _SPPS_FIELDS = "spps_re spps_im difference"
 _ROUGH = Context(prec=20)
+_ROUGH_BITS = 64
 
 
 class Fault(NamedTuple):
@@ -81,7 +82,7 @@ def _reads_alike(keys: Document, name: str, value: object) -> bool:
 
 def row_faults(table: Spectrum) -> Iterator[Fault]:
     """The order of the rows, and the fields of a row that follow from its others."""
-    with working_precision(64):
+    with working_precision(_ROUGH_BITS):
         for number, (before, row) in enumerate(pairwise(table), 2):
             if _precedes(row, before):
                 yield Fault("misplaced", number, f"it belongs before row {number - 1}")

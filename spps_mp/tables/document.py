@@ -10,6 +10,7 @@ from ..results import Eigenvalue, Spectrum, printed
 from ..support.rounding import at_place, format_error, rounded
 
 FORMAT = 1
+FORMAT_NAMES = ("text", "json", "csv", "latex")
 Document: TypeAlias = dict[str, Any]
 """The fields of a JSON table, or of one of its rows."""
 

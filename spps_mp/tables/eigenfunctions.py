@@ -10,6 +10,7 @@ import mpmath
 from ..errors import InputError
 from ..expressions.evaluation import approximate, value_of
 from ..functions.function import Eigenfunction, Function, point_of
+from ..observables.measurements import rounded_level
 from ..problems.atom import LENGTH_UNITS, AtomProblem
 from ..problems.base import Problem
 from ..results import Estimate, Spectrum
@@ -85,8 +86,7 @@ def written(table: Document, problem: Problem, remarks: Sequence[str], format_na
 
 
 def eigenvalue_text(function: Eigenfunction, digits: int) -> str:
-    level = function.eigenvalue
-    number = rounded(level.value, level.error, digits, absolute=level.absolute)
+    number = rounded_level(function.eigenvalue, digits)
     return as_complex(number.re, number.im)
 
 
@@ -133,7 +133,7 @@ def default_grid(functions: Sequence[Function], points: int) -> list[str]:
     lows, highs = zip(*(function._visible() for function in functions), strict=True)
     low, high, problem = min(lows), max(highs), functions[0].problem
     texts = ends_of(problem)
-    places = 1 - math.floor(math.log10(high - low))
+    places = 1 - math.floor(math.log10(high - low))  # Two figures of the width.
     limits = []
     for side, visible in enumerate((low, high)):
         end, reach = problem.interval[side], _REACH_OF_ENDS[side] * (high - low)

@@ -8,7 +8,7 @@ from ..results import Spectrum
 from ..support.tabular import Table
 from . import columns
 from .csv_format import to_csv
-from .document import Document, document
+from .document import FORMAT_NAMES, Document, document
 from .json_format import to_json
 from .latex_format import to_latex
 from .measurements import render_measurements
@@ -27,7 +27,7 @@ def render(spectrum: Spectrum | Measurements[Any], format: str = "text") -> str:
             return to_csv([document(spectrum)])
         case "latex":
             return to_latex([document(spectrum, for_reading=True)])
-    raise unknown("format", format, ("text", "json", "csv", "latex"))
+    raise unknown("format", format, FORMAT_NAMES)
 
 
 def _to_text(table: Document) -> str:

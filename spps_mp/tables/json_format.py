@@ -164,7 +164,7 @@ def _eigenvalue(row: Document) -> Eigenvalue:
 
 
 def _with_claim(row: Eigenvalue, decimals: Rounded) -> Eigenvalue:
-    """A table is taken at its word for its own decimals, and for no others."""
+    """The stored status holds for the stored decimals alone, so the row keeps them."""
     row = replace(row, quotation=Quotation(decimals, (row.value, row.error)))
     if row.status == "estimated":
         return row

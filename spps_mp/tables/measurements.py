@@ -10,7 +10,7 @@ from ..support.tabular import Column, Table
 from ..support.tabular.column import Kind
 from . import columns
 from .csv_format import described
-from .document import FORMAT, UNCERTAIN_FIGURES, Document, plain
+from .document import FORMAT, FORMAT_NAMES, UNCERTAIN_FIGURES, Document, plain
 
 _CONVENTIONS = {
     "lines": "The rate is in 1/s: one particle emits one photon, with retardation, summed over "
@@ -31,7 +31,8 @@ def _fields(result: Measurements[Any], for_reading: bool) -> Document:
     problem = result.problem.to_dict()
     if for_reading:
         problem = result.problem.as_given(result.settings.get("unit"))
-    if result.name == "lines" or (result.name == "integrals" and not result[0].left.isdigit()):
+    names_states = result.name == "integrals" and not result[0].left.isdigit()
+    if result.name == "lines" or names_states:
         problem.pop("kappa", None)
     return {
         "format": FORMAT,
@@ -74,4 +75,4 @@ def render_measurements(result: Measurements[Any], format_name: str) -> str:
         case "latex":
             titled = [_typeset(name, fields["settings"]) for name in rows[0]]
             return replace(table, columns=titled).latex()
-    raise unknown("format", format_name, ("text", "json", "csv", "latex"))
+    raise unknown("format", format_name, FORMAT_NAMES)

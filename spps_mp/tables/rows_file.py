@@ -24,6 +24,7 @@ _REMARKS = (
 )
 _MASS_UNITS = ("u", "amu", "da")
 """The unit that `nuclear_mass` has anyway."""
+_LONGEST_TITLE = 200
 
 Meaning = tuple[str | None, str]
 """A key and a unit. A column of remarks has the key "#", and one without a title None."""
@@ -47,7 +48,7 @@ def read_rows(path: str | Path, known: Sequence[str]) -> list[Changes]:
         )
     number, lines = records.header, list(records.rows.items())
     has_commas = any(_DECIMAL_COMMA.fullmatch(cell) for _, cells in lines for cell in cells)
-    # The mark that may stand for thousands, since it is not surely the decimal one.
+    # The mark that may separate thousands. Files with semicolons often have decimal commas.
     doubtful: str | None = ","
     if records.separator == ";":
         doubtful = r"\." if has_commas else None
@@ -69,7 +70,7 @@ def read_rows(path: str | Path, known: Sequence[str]) -> list[Changes]:
 
 def _key(title: str, known: Sequence[str]) -> Meaning:
     """The key that a title such as "RMS (fm)" names, and its unit."""
-    title = " ".join(title.replace("κ", "kappa").split())[:200]
+    title = " ".join(title.replace("κ", "kappa").split())[:_LONGEST_TITLE]
     if title.startswith("tables."):
         return title, ""
     found = _TITLE.fullmatch(title)
@@ -122,8 +123,9 @@ def _units(cells: list[str], columns: list[Meaning]) -> list[Meaning] | None:
 
 def _row(columns: list[Meaning], cells: list[str], doubtful: str | None, folder: Path) -> Changes:
     keys = {place: key for place, (key, _) in enumerate(columns) if key is not None}
-    stray = any(cell and place not in keys for place, cell in enumerate(cells))
-    if stray or any(place >= len(cells) and key != "#" for place, key in keys.items()):
+    has_stray = any(cell and place not in keys for place, cell in enumerate(cells))
+    is_short = any(place >= len(cells) and key != "#" for place, key in keys.items())
+    if has_stray or is_short:
         raise InputError(
             "The cells do not match the titles. Give each title one cell, and put a value "
             "with a comma in quotes."

@@ -7,7 +7,7 @@ import mpmath
 
 from ..functions.solution import Characteristic, RegularSolution
 from ..results import Estimate, Series, Spectrum
-from ..support.precision import MpNumber
+from ..support.number_types import MpNumber
 from ..support.rounding import as_complex
 from .document import Document, document, plain
 from .eigenfunctions import SPARE_FIGURES, cells, on_grid, written
@@ -30,7 +30,7 @@ def lambda_text(function: RegularSolution, digits: int) -> str:
 
 
 def _estimate(estimate: Estimate, digits: int) -> dict[str, str]:
-    return dict(zip(("re", "im", "error"), cells(estimate, digits, True), strict=True))
+    return dict(zip(("re", "im", "error"), cells(estimate, digits, is_complex=True), strict=True))
 
 
 def _series(series: Series, function: RegularSolution) -> Document:
@@ -76,12 +76,13 @@ def solution_table(function: RegularSolution, grid: Sequence[Any], format_name: 
 
 def characteristic_table(delta: Characteristic, values: Sequence[Any], format_name: str) -> str:
     solutions, digits = [RegularSolution(delta._method, value) for value in values], delta.digits
-    rows = [
-        (*_parts(each.value, digits).values(), *cells(each.characteristic(), digits, True))
-        for each in solutions
-    ]
-    titles = ("lambda_re", "lambda_im", "delta_re", "delta_im", "error")
-    columns = dict(zip(titles, zip(*rows, strict=True), strict=True))
-    if not any(each._is_complex for each in solutions):
-        columns = {k.removesuffix("_re"): v for k, v in columns.items() if not k.endswith("_im")}
+    lambdas = [_parts(each.value, digits) for each in solutions]
+    deltas = [_estimate(each.characteristic(), digits) for each in solutions]
+    is_complex = any(each._is_complex for each in solutions)
+    suffixes = {"re": "_re", "im": "_im"} if is_complex else {"re": ""}
+    columns = {}
+    for name, numbers in (("lambda", lambdas), ("delta", deltas)):
+        for part, suffix in suffixes.items():
+            columns[name + suffix] = [number[part] for number in numbers]
+    columns["error"] = [number["error"] for number in deltas]
     return written(_heading(delta) | {"columns": columns}, delta.problem, [], format_name)
