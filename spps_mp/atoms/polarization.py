@@ -29,7 +29,7 @@ _ROUGH_BITS = 64
 _TABLE_STEP, _FERMI_TABLE_STEP = 32, 64
 """Tables are built only for multiples of so many bits."""
 _DECAY_SHARE = 0.75
-"""A tail is bounded with this share of its true rate of decay."""
+"""A tail is bounded with at most this share of its true rate of decay."""
 _MOST_FERMI_BITS = 1280
 """The cost of its table grows like the fourth power of the bits."""
 

@@ -17,7 +17,7 @@ from ..expressions.values import as_text, read_positive
 from ..support.precision import bits_for, working_precision
 from .base import Override, Problem, hint_if_parameter
 from .ends import dirac_equation, dirac_matrix, limit
-from .kinds import particle_system
+from .kinds import keywords_in, particle_system
 from .parameters import implied_in, table_of
 from .system import DiracSystem, Equation
 
@@ -71,13 +71,10 @@ class AtomProblem(Problem):
         parameters: Mapping[str, Any] | None = None,
         tables: Mapping[str, Any] | None = None,
     ) -> None:
-        overrides = (c, bohr_fm, hartree_eV, hartree_cm, muon_mass, electron_mass_u)
-        keys = {"radius": radius, "rms": rms, "half_density_radius": half_density_radius}
-        keys |= {"skin": skin, "mass": mass, "nuclear_mass": nuclear_mass, "constants": constants}
-        keys |= dict(zip(NAMES, overrides, strict=True))
-        keys |= {"isotope": isotope, "diffuseness": diffuseness, "potential": potential}
-        keys |= {"vacuum_polarization": vacuum_polarization, "tables": tables}
-        super().__init__(Z=Z, kappa=kappa, nucleus=nucleus, **keys, parameters=parameters)
+        keys = keywords_in(locals())
+        del keys["parameters"]
+        # A table lists Z and kappa first, and the parameters last.
+        super().__init__(**{"Z": Z, "kappa": kappa} | keys, parameters=parameters)
 
     def _read(self) -> None:
         self.a, self.boundary = None, (ONE, ZERO)

@@ -16,6 +16,11 @@ from .system import DiracSystem, Equation
 _WEIGHTS = ("r11", "r12", "r21", "r22")
 
 
+def keywords_in(local_names: Mapping[str, Any]) -> dict[str, Any]:
+    """A constructor's keywords, in their order, from the `locals()` of its first line."""
+    return {name: value for name, value in local_names.items() if name not in ("self", "__class__")}
+
+
 class DiracProblem(Problem):
     """The paper's eqn:dirac on (0, a], with the paper's sign of κ and α1 u(a) + α2 v(a) = 0."""
 
@@ -39,16 +44,7 @@ class DiracProblem(Problem):
         parameters: Mapping[str, Any] | None = None,
         tables: Mapping[str, Any] | None = None,
     ) -> None:
-        matrices = {"p1": p1, "p2": p2, "q": q, "r11": r11, "r12": r12, "r21": r21, "r22": r22}
-        super().__init__(
-            kappa=kappa,
-            a=a,
-            **matrices,
-            boundary=boundary,
-            breaks=breaks,
-            parameters=parameters,
-            tables=tables,
-        )
+        super().__init__(**keywords_in(locals()))
 
     def _read(self) -> None:
         self.kappa = self._read_kappa()
@@ -123,10 +119,7 @@ class SturmLiouvilleProblem(ScalarProblem):
         parameters: Mapping[str, Any] | None = None,
         tables: Mapping[str, Any] | None = None,
     ) -> None:
-        ends = {"left": left, "right": right, "breaks": breaks}
-        super().__init__(
-            interval=interval, p=p, q=q, r=r, **ends, parameters=parameters, tables=tables
-        )
+        super().__init__(**keywords_in(locals()))
 
     def _read(self) -> None:
         self._read_interval()
@@ -178,16 +171,7 @@ class BesselProblem(ScalarProblem):
         parameters: Mapping[str, Any] | None = None,
         tables: Mapping[str, Any] | None = None,
     ) -> None:
-        super().__init__(
-            l=l,
-            a=a,
-            q=q,
-            r=r,
-            boundary=boundary,
-            breaks=breaks,
-            parameters=parameters,
-            tables=tables,
-        )
+        super().__init__(**keywords_in(locals()))
 
     def _read(self) -> None:
         self.l = self._within_limit("l", self._real("l"))
@@ -254,9 +238,7 @@ class ParticleProblem(Problem):
         parameters: Mapping[str, Any] | None = None,
         tables: Mapping[str, Any] | None = None,
     ) -> None:
-        keys = {"c": c, "mass": mass, "vector": vector, "scalar": scalar}
-        keys |= {"pseudoscalar": pseudoscalar, "boundary": boundary, "breaks": breaks}
-        super().__init__(kappa=kappa, a=a, **keys, parameters=parameters, tables=tables)
+        super().__init__(**keywords_in(locals()))
 
     def _read(self) -> None:
         self.kappa = self._read_kappa()
