@@ -38,7 +38,7 @@ _SEED_DIGITS = 30
 _RECURRENCE_SECONDS, _CONVOLUTION_SECONDS = _Law(0.004, 1.8), _Law(0.02, 2.3)
 """Of refining one root, for rational coefficients and for others."""
 _SERIES_BYTES = _Law(2e4, 2)
-_SLOWDOWN = {"mpmath": 8, "paper": 25, "certify": 2.5, "eigenfunction": 7}
+_SLOWDOWN = {"mpmath": 8, "paper": 25, "certify": 2.5, "eigenfunction": 2}
 
 
 class Cost(NamedTuple):

@@ -15,14 +15,14 @@ from ..problems.base import Problem
 from ..problems.selection import Nearest, Selection
 from ..results import Eigenvalue, Findings, in_order
 from .counting.census import Census
-from .refinement.choice import refined, seed_digits
-from .refinement.newton import CrowdedError
-from .refinement.route import UnsuitedError
 from .roots.accuracy import Root
 from .roots.complex import ComplexSearch
 from .roots.real import RealSearch
 from .roots.selection import Selector
 from .sketch.sketch import Sketch
+
+_LEAST_REFINED_DIGITS = 70
+"""Tuned: below these the mesh is as fast."""
 
 
 def _row(index: int, root: Root, state: State | None = None) -> Eigenvalue:
@@ -91,6 +91,12 @@ def levels(
 
 def _refined(sketch: Sketch, selection: Selection, digits: int) -> tuple[list[Level], list[str]]:
     """`levels`, found and counted with few digits and then refined, where that pays."""
+    if digits < _LEAST_REFINED_DIGITS:
+        return levels(sketch, selection, digits)
+    from .refinement.choice import refined, seed_digits
+    from .refinement.newton import CrowdedError
+    from .refinement.route import UnsuitedError
+
     for rough_digits in seed_digits(sketch, selection, digits):
         found, notes = levels(sketch, selection, rough_digits)
         seeds = {_number(level): level.root for level in found}

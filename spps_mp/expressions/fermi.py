@@ -8,7 +8,8 @@ from typing import Any
 from flint import acb, arb, arb_poly, ctx, fmpq, fmpz_poly
 
 from ..errors import NotReachedError
-from ..support.precision import Ball, working_precision
+from ..support.number_types import Ball
+from ..support.precision import working_precision
 
 _ROUGH_BITS = 24
 

@@ -6,7 +6,7 @@ sympy is slow to import, so it is imported only when one of these functions is c
 from collections.abc import Callable
 from typing import Any, Literal, TypeAlias
 
-from .expression import Call, Expr, Number, Power, Product, Sum, Symbol, rational
+from .expression import Call, Expr, Number, Power, Product, Sum, Symbol
 
 Formula: TypeAlias = Any
 """A sympy expression."""
@@ -52,7 +52,7 @@ def _is_safe(node: Expr) -> bool:
             return max(abs(exponent.numerator), exponent.denominator) <= _LARGEST_EXPONENT
         case Power(_, argument) | Call("exp", argument):
             # sympy turns exp(n log b) into b^n.
-            numbers = (rational(part) or 0 for part in argument.walk())
+            numbers = [part.value for part in argument.walk() if isinstance(part, Number)]
             return all(abs(number) <= _LARGEST_EXPONENT for number in numbers)
         case Call(name):
             return name in _EXACT_FUNCTIONS

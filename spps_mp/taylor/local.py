@@ -93,7 +93,8 @@ def expanded(
     long = Expander(ring, point, step, terms + _SPARE_TERMS)
     zeros, d = short.stripped(short(denominator))
     d_coefficients = ring.head(d, degree - zeros + 1)
-    entries, noise = [], []
+    entries: list[Coefficients] = []
+    noise = []
     for entry, most, power in zip(formulas.entries, degrees, powers_of_s(shear), strict=True):
         if entry == ZERO:
             entries.append([])

@@ -1,6 +1,5 @@
 """`trace`: check the request, then write test vectors or compare a port's with them."""
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -11,7 +10,13 @@ import numpy as np
 from ..errors import InputError, NotReachedError
 from ..expressions.evaluation import approximate, sign
 from ..expressions.expression import ZERO, Expr
-from ..expressions.values import as_text, read_constant, read_positive, read_real
+from ..expressions.values import (
+    as_text,
+    read_constant,
+    read_positive,
+    read_real,
+    with_imaginary_unit,
+)
 from ..numerics.arithmetic import Vector
 from ..paper.method.basis import IDENTITY, SWAP
 from ..paper.method.domain import domain_of
@@ -197,9 +202,7 @@ def _conventions(problem: Problem) -> list[str]:
 
 
 def _complex(key: str, value: Any) -> Expr:
-    if isinstance(value, str):
-        value = re.sub(r"\b[ij]\b", "I", re.sub(r"(?<=[\d.)])\s*[ijI]\b", "*I", value))
-    return read_constant(key, value)
+    return read_constant(key, with_imaginary_unit(value))
 
 
 def _base(problem: Problem, base: Any) -> Expr | None:

@@ -14,7 +14,7 @@ from ...taylor.rings import FLINT_RING, Ring
 from ..roots.accuracy import Root
 from ..sketch.sketch import Sketch
 from .newton import CrowdedError, Refinement, halved
-from .route import Route, UnsuitedError
+from .route import Itinerary, UnsuitedError
 
 # All tuned, to runs on one core.
 _MOST_SEED_DIGITS = 36, 60
@@ -22,8 +22,6 @@ _MOST_SEED_DIGITS = 36, 60
 _MANY = 8
 _MESH_WORK, _MESH_POWER, _PLAIN_PANELS = 40_000, 3.5, 6
 """The work of one root on the mesh at 100 digits, if a walk has so few panels, and its growth."""
-_LEAST_DIGITS = 70
-"""Below these the mesh is as fast."""
 _LEAST_DIGITS_IN_LOGS = 150
 """In the logarithm of the distance, no coefficient is rational."""
 _MOST_PHASE, _MOST_PANELS, _SPARE_PANELS = 3000, 30, 80
@@ -35,7 +33,7 @@ _EDGE_ERRORS = 1000
 
 def seed_digits(sketch: Sketch, selection: Selection, digits: int) -> list[int]:
     """The digits to ask of the mesh, in turn, until its roots stand apart."""
-    if digits < _LEAST_DIGITS or any(strip.features.is_opaque for strip in sketch.strips):
+    if any(strip.features.is_opaque for strip in sketch.strips):
         return []
     is_many = isinstance(selection, ByIndex | Nearest) and selection.count >= _MANY
     ladder = [halved(digits + GUARD_DIGITS)]
@@ -70,7 +68,7 @@ def _mesh_work(digits: int, count: int, panels: int) -> float:
 
 def _most_panels(sketch: Sketch, seed: Root, digits: int) -> float:
     """For one walk. UnsuitedError if the route alone shows that the mesh costs less."""
-    route = Route(sketch, complex(seed.value), _MOST_SEED_DIGITS[0])
+    route = Itinerary(sketch, complex(seed.value), _MOST_SEED_DIGITS[0])
     allowance = (digits / 100) ** 2
     is_log = any(piece.is_log for piece in route.pieces)
     if route.phase > _MOST_PHASE * allowance or (is_log and digits < _LEAST_DIGITS_IN_LOGS):

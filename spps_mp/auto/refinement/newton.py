@@ -17,7 +17,7 @@ from ...taylor.rings import Ring
 from ..propagation.planning import LN10
 from ..roots.accuracy import Root, confirmed, finished, missing_digits, nominal, not_converged
 from ..sketch.sketch import Sketch
-from .route import Place, Route
+from .route import Itinerary, MeetingPlace
 from .walk import Arrival, Walk
 
 # All tuned.
@@ -80,7 +80,7 @@ class Refinement:
         """The digits that λ should have."""
         self._lost = 0.0
         """The digits by which a step falls short of doubling, because Δ bends."""
-        self._meeting: Place | None = None
+        self._meeting: MeetingPlace | None = None
         self._component, self._slope = 0, real(0)
         self.panels, self.work = 0, 0.0
         """The panels of the last walk, and the work of all."""
@@ -90,12 +90,12 @@ class Refinement:
 
     def _compare(
         self,
-        route: Route,
+        route: Itinerary,
         lam: Midpoint,
         digits: float,
         slope_digits: float = 0,
         is_confirming: bool = False,
-    ) -> dict[Place, _Comparison]:
+    ) -> dict[MeetingPlace, _Comparison]:
         walk = Walk(self._ring, route, lam, digits * LN10, slope_digits * LN10)
         walk.is_confirming, walk.most_panels = is_confirming, self._most_panels
         left_end, right_end = self._sketch.equation.ends
@@ -108,7 +108,7 @@ class Refinement:
             for place, before in route.meetings.items()
         }
 
-    def _require_room(self, route: Route, here: _Comparison, digits: float) -> None:
+    def _require_room(self, route: Itinerary, here: _Comparison, digits: float) -> None:
         """No other root may lie near the first λ, or it might draw the steps to itself.
 
         Unless the gap is known, Δ must be seen to be straight well beyond the error of λ.
@@ -130,7 +130,7 @@ class Refinement:
         slope_digits = 0 if is_confirming else max(digits - self._known, 0) + 2 * _SPARE_DIGITS
         with working_precision(bits_for(digits + 10)):
             centre, damping = complex(self._seed.value), (digits + 1) * LN10
-            route = Route(self._sketch, centre, damping, self._meeting)
+            route = Itinerary(self._sketch, centre, damping, self._meeting)
             comparisons = self._compare(route, self._lam, digits, slope_digits, is_confirming)
             meeting = max(comparisons, key=lambda place: comparisons[place].log_size)
             found, is_first = comparisons[meeting], self._meeting is None

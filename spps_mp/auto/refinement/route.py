@@ -46,7 +46,7 @@ class UnsuitedError(Exception):
     """Taylor series do not serve this problem, or cost more than the mesh."""
 
 
-class Place(NamedTuple):
+class MeetingPlace(NamedTuple):
     """A distance from the anchor of a strip."""
 
     strip: int
@@ -55,7 +55,7 @@ class Place(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Piece:
+class Section:
     """From `left` to `right` in z, which is the distance d from the anchor, or else ln d."""
 
     span: Span
@@ -65,7 +65,7 @@ class Piece:
     is_log: bool
     shear: int | None
     """If the piece reaches a singular end, and a Frobenius series starts there: its shear."""
-    meetings: tuple[Place | None, Place | None]
+    meetings: tuple[MeetingPlace | None, MeetingPlace | None]
     """Its left and right edge, if the solutions from the two ends may be compared there."""
 
 
@@ -140,7 +140,7 @@ def _spans(sketch: Sketch, lam: complex, damping: float) -> list[Span]:
     return spans
 
 
-def _meetings(sketch: Sketch, spans: Sequence[Span]) -> list[Place]:
+def _meetings(sketch: Sketch, spans: Sequence[Span]) -> list[MeetingPlace]:
     """Where the eigenfunction may be largest: once in each well, or spread over the phase."""
     places = []
     for span in spans:
@@ -150,15 +150,15 @@ def _meetings(sketch: Sketch, spans: Sequence[Span]) -> list[Place]:
             phase, well = span.phase[first:stop], edges[first:stop]
             count = 1 if sketch.is_definite else _MEETINGS
             if stop == len(edges) and span.strip.leg.length is not None:
-                places.append(Place(span.number, math.inf))
+                places.append(MeetingPlace(span.number, math.inf))
                 count -= 1
             shares = (np.arange(count) + 0.5) / max(count, 1)
             ts = np.interp(phase[0] + shares * (phase[-1] - phase[0]), phase, well)
-            places += [Place(span.number, float(t)) for t in ts]
+            places += [MeetingPlace(span.number, float(t)) for t in ts]
     return places
 
 
-def _pieces(span: Span, meetings: Sequence[Place]) -> Iterator[Piece]:
+def _pieces(span: Span, meetings: Sequence[MeetingPlace]) -> Iterator[Section]:
     """Outward from the anchor. Each is already turned from left to right."""
     strip, leg = span.strip, span.strip.leg
     shear = None if span.is_cut[0] else _shear_at_anchor(strip)
@@ -190,7 +190,7 @@ def _pieces(span: Span, meetings: Sequence[Place]) -> Iterator[Piece]:
         formulas = _formulas(strip, _witness(strip, math.exp(min(middle, 700))), is_log)
         left, right = (inner, outer)[:: leg.direction]
         is_singular = inner == -math.inf and not leg.is_regular
-        yield Piece(
+        yield Section(
             span,
             formulas,
             stops[left],
@@ -201,11 +201,11 @@ def _pieces(span: Span, meetings: Sequence[Place]) -> Iterator[Piece]:
         )
 
 
-class Route:
+class Itinerary:
     """`pieces` run from the left end to the right, for errors of exp(-damping) near this λ."""
 
     def __init__(
-        self, sketch: Sketch, lam: complex, damping: float, meeting: Place | None = None
+        self, sketch: Sketch, lam: complex, damping: float, meeting: MeetingPlace | None = None
     ) -> None:
         """Without a `meeting`, every likely one is marked."""
         self.sketch, self.lam = sketch, lam

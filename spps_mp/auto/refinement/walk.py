@@ -20,7 +20,7 @@ from ...taylor.local import LocalSeries, expanded, log_scales, powers_of_s
 from ...taylor.recurrence import LONGEST_RECURRENCE, Coefficients, LocalSystem, solution
 from ...taylor.rings import FLINT_RING, Ring
 from ..ends.directions import Condition, at_power_law, in_barrier
-from .route import Piece, Route, UnsuitedError
+from .route import Itinerary, Section, UnsuitedError
 
 LN2 = math.log(2)
 
@@ -59,7 +59,7 @@ class Walk:
     """Errors reach λ as exp(-log_accuracy), and `turn` as exp(-turn_accuracy) if that is not 0."""
 
     def __init__(
-        self, ring: Ring, route: Route, lam: Midpoint, log_accuracy: float, turn_accuracy: float
+        self, ring: Ring, route: Itinerary, lam: Midpoint, log_accuracy: float, turn_accuracy: float
     ) -> None:
         self._ring, self._route, self._lam = ring, route, lam
         self._log_accuracy, self._turn_accuracy = log_accuracy, turn_accuracy
@@ -97,7 +97,9 @@ class Walk:
         u, v = direction.vector(self._lam)
         return u, -end.side * v
 
-    def _cross(self, piece: Piece, start: Expr, stop: Expr, at: Arrival, is_first: bool) -> Arrival:
+    def _cross(
+        self, piece: Section, start: Expr, stop: Expr, at: Arrival, is_first: bool
+    ) -> Arrival:
         point, last = constant(start).real, constant(stop).real
         is_origin = is_first and piece.shear is not None and point.is_zero()
         while point != last:
@@ -109,7 +111,7 @@ class Walk:
         return at
 
     def _panel(
-        self, piece: Piece, point: Midpoint, last: Midpoint, at: Arrival, is_origin: bool
+        self, piece: Section, point: Midpoint, last: Midpoint, at: Arrival, is_origin: bool
     ) -> tuple[Midpoint, Arrival]:
         """The next point, and the solution there."""
         shear = (piece.shear or 0) if is_origin else 0
@@ -132,7 +134,7 @@ class Walk:
         raise UnsuitedError
 
     def _majorant(
-        self, piece: Piece, point: Midpoint, reach: Midpoint, shear: int, log_accuracy: float
+        self, piece: Section, point: Midpoint, reach: Midpoint, shear: int, log_accuracy: float
     ) -> Majorant:
         """Like the sketch, it only plans, and uses FLINT with either back end."""
         terms = max(_LEAST_PLANNING_TERMS, _bits(log_accuracy) // _BITS_PER_PLANNING_TERM)
@@ -146,7 +148,7 @@ class Walk:
 
     def _summed(
         self,
-        piece: Piece,
+        piece: Section,
         point: Midpoint,
         step: Midpoint,
         at: Arrival,
@@ -193,7 +195,7 @@ def _round_point(point: Midpoint, step: Midpoint) -> Midpoint:
         return (+target).mid()
 
 
-def _damping(piece: Piece, z: Midpoint) -> float:
+def _damping(piece: Section, z: Midpoint) -> float:
     """An error made inside a barrier reaches λ smaller by the square of the eigenfunction."""
     t = float(z) if piece.is_log else log_size(z)
     profile = piece.span.damping if piece.is_log else piece.span.fall
@@ -208,7 +210,7 @@ def _with_shear(g: Coefficients, d: Coefficients, shear: int, zero: Midpoint) ->
 
 def _local(
     ring: Ring,
-    piece: Piece,
+    piece: Section,
     point: Midpoint,
     step: Midpoint,
     terms: int,
@@ -230,7 +232,7 @@ def _local(
 
 
 def _require_agreement(
-    piece: Piece,
+    piece: Section,
     point: Midpoint,
     step: Midpoint,
     shear: int,
@@ -255,7 +257,7 @@ def _require_agreement(
                 raise _TooLongError
 
 
-def _probes(piece: Piece, point: float, step: float) -> Iterator[float]:
+def _probes(piece: Section, point: float, step: float) -> Iterator[float]:
     """The s of some of the places on a panel at which the sketch saw something happen."""
     probes = np.array(piece.span.strip.features.probes)
     places = ((np.log(probes) if piece.is_log else probes) - point) / step
