@@ -15,7 +15,7 @@ from ...expressions.enclosures.stretches import stretches
 from ...support import progress
 from ...support.number_types import Ball
 from ...support.precision import log_size, working_precision
-from ...support.undecided import Undecided, shown
+from ...support.undecided import Undecided, no_proof, shown
 from ...taylor.recurrence import LocalSystem, solution
 from ...taylor.rings import FLINT_RING
 from .long_panels import LongMarch, LongPanel, growth_bits
@@ -29,6 +29,7 @@ _FIRST_BITS = 96
 """Those of the step at the cut of a barrier."""
 _MOST_PANELS = 20_000
 _MOST_RETRIES = 2
+_CHECKED_TERMS = 4
 
 
 class OneLambda(Disc):
@@ -134,7 +135,7 @@ def _equation(panel: LongPanel, lam: Ball, terms: int, real: bool) -> list[Model
     (d,) = taylor_of_each([denominator], panel.centre, panel.half, degree + 1)
     d = model(d.coeffs(), real)
     is_rational = [None not in (degrees[k], degrees[k + 3]) for k in range(3)]
-    short = 1 + max(each or 0 for each in degrees)
+    short = 1 + _CHECKED_TERMS + max(each or 0 for each in degrees)
     entries: dict[int, Model] = {}
     for rational, length in ((True, short), (False, terms)):
         chosen = [k for k in range(3) if is_rational[k] == rational]
@@ -143,14 +144,20 @@ def _equation(panel: LongPanel, lam: Ball, terms: int, real: bool) -> list[Model
         for k, fixed, weight in zip(chosen, series[::2], series[1::2], strict=True):
             entry = (model(fixed.coeffs(), real) + model(weight.coeffs(), real) * lam) * panel.half
             if rational:
-                # Beyond this length the coefficients of d times the entry are known to be 0.
                 kept = 1 + max(degrees[k] or 0, degrees[k + 3] or 0)
-                entries[k] = (d * entry).truncate(kept)
+                entries[k] = _polynomial((d * entry).truncate(length), kept)
             else:
                 # Cauchy's estimate, summed over the terms that are left out.
                 tail = panel.far[k] / arb(panel.reach) ** (length - 1) / (panel.reach - 1)
                 entries[k] = d * trimmed(widened(entry, tail))
     return [d, entries[0], entries[1], entries[2]]
+
+
+def _polynomial(series: Model, length: int) -> Model:
+    """A series that is known to end at this length. Its next terms are a check on that."""
+    if not all(term.contains(0) for term in series.coeffs()[length:]):
+        raise no_proof("the degree of a rational coefficient was counted wrongly", "Report this.")
+    return series.truncate(length)
 
 
 def _guess(
