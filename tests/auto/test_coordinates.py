@@ -148,6 +148,12 @@ def test_a_message_gives_a_place_in_the_problems_own_coordinate():
         solve(SturmLiouvilleProblem(**keys), count=1)
 
 
+def test_no_barrier_is_left_out_where_a_ripple_is_not_followed():
+    problem = SturmLiouvilleProblem(interval=[0, "inf"], q="x^2*exp(sin(x))")
+    with pytest.raises(NotReachedError, match="too many features"):
+        solve(problem, count=1, digits=6)
+
+
 def test_a_step_between_wells_is_never_left_out_whole():
     """Joined without their wall, these boxes would be one, with a lower level."""
     q = "Piecewise((0, x < 1), (1e40, x < 2), (0, True))"

@@ -122,7 +122,9 @@ def falls(sketch: Sketch, low: float, high: float, quiet: Array, inert: Array) -
             is_open = is_open | (b >= 0) | (c > 0) | (not _repels(end))
         depth = int(is_open[inward].argmax())
         total[inward][:depth] = remaining((rate * cells.widths)[inward][:depth])
-    if sketch.serves_values or not sketch.equation.is_scalar:
+    # Where a ripple is too fast to follow, a well may hide in what looks like a barrier.
+    is_rippled = any(strip.features.fast for strip in sketch.strips)
+    if sketch.serves_values or is_rippled or not sketch.equation.is_scalar:
         return total
     return total + _inner_falls(cells, high, (rate >= 0) & (total[1:] + total[:-1] == 0))
 
