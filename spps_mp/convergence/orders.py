@@ -3,7 +3,8 @@
 import math
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple, get_args
 
@@ -85,13 +86,14 @@ def converge(
         )
     orders = [_order(level, rows, variable) for level, rows in series.items()]
     finest = list(reports.values())[-1]
+    is_unbroken = all(list(rows) == list(reports)[-len(rows) :] for rows in series.values())
     return Convergence(
         problem=finest.problem,
         by=variable,
         runs=tuple(reports),
         orders=tuple(orders),
-        notes=tuple(_notes(reports, orders, left_out)),
-        is_whole=len(orders) == len(finest.rows),
+        notes=(*_notes(reports, orders, left_out), *_sign_changes(orders, series.values())),
+        is_whole=len(orders) == len(finest.rows) and is_unbroken,
     )
 
 
@@ -196,6 +198,26 @@ def _order(level: _Level, rows: Mapping[float, Row], by: Variable) -> Order:
         fitted=tuple(runs[k] for k in found.fitted),
         errors=errors,
     )
+
+
+def _sign_changes(orders: Iterable[Order], series: Iterable[Mapping[float, Row]]) -> Iterator[str]:
+    """An error that passes through zero seems to fall faster than its order, and then to stall."""
+    for order, rows in zip(orders, series, strict=True):
+        if order.law == "exponential":
+            continue
+        signs = {N: _is_too_high(row) for N, row in rows.items() if not _is_rounding(row)}
+        changes = [(a, b) for a, b in pairwise(signs) if signs[a] != signs[b]]
+        if len(changes) == 1 and {*changes[0]} & {*order.fitted, order.round_off_from}:
+            a, b = map(written, changes[0])
+            yield (
+                f"The error of {order.name} changes sign between N = {a} and {b}. "
+                "Runs near a change of sign do not show the order."
+            )
+
+
+def _is_too_high(row: Row) -> bool:
+    assert row.value is not None and row.reference is not None
+    return bool(row.value.real > row.reference.real)
 
 
 def _notes(reports: Mapping[float, Report], orders: list[Order], left_out: int) -> list[str]:

@@ -59,7 +59,10 @@ class Convergence:
     """One for each eigenvalue, with the fields of the command's JSON."""
     notes: tuple[str, ...]
     is_whole: bool
-    """Whether each value of the finest run is among the `orders`, and none is skipped."""
+    """Whether each value of the finest run is among the `orders`, and none is skipped.
+
+    An eigenvalue that one run has must be in every finer run.
+    """
 
     def __repr__(self) -> str:
         return _table(self, for_reading=True).text()

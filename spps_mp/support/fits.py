@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import fmean, linear_regression, median
 from typing import Literal
 
@@ -15,6 +15,8 @@ _STALLED = 0.5
 """Errors have left their law where they fall by less than this share of its order."""
 _AT_THE_FLOOR, _CLEAR_OF_THE_FLOOR = 0.3, 1.0
 """Digits above the floor. Below the first an error is mostly floor, and below the second partly."""
+_STEADY = 0.1
+"""Two orders are the same if they differ by less than this share."""
 _LEAST_SPREAD = 1.5
 """Over a smaller ratio of sizes, a power and an exponential look alike."""
 _MOST_ALGEBRAIC_GROWTH, _LEAST_EXPONENTIAL_GROWTH = 0.3, 0.45
@@ -44,9 +46,12 @@ def trend(sizes: Sequence[float], log_errors: Sequence[float], resolved: int) ->
     """For rising sizes. Only the first `resolved` errors lie above the rounding of the values."""
     log_sizes = [math.log10(size) for size in sizes]
     end = _first_stalled(log_sizes[:resolved], log_errors[:resolved])
-    floor = None
-    if end < len(sizes):
-        level = min(log_errors[end], median(log_errors[end:]))
+    if end < resolved and (later := _resumed(sizes, log_errors, resolved, end)):
+        return later
+    floor = end if end < len(sizes) else None
+    leaps = end < resolved and log_errors[end] > log_errors[end - 1] + _CLEAR_OF_THE_FLOOR
+    if floor is not None and not (leaps and _keeps_its_order(log_sizes[:end], log_errors[:end])):
+        level = min(*log_errors[max(0, end - 1) : end + 1], median(log_errors[end:]))
         floor = _first_below(log_errors[: end + 1], level + _AT_THE_FLOOR)
         end = _first_below(log_errors[: end + 1], log_errors[end] + _CLEAR_OF_THE_FLOOR)
     if end < 2:
@@ -56,6 +61,26 @@ def trend(sizes: Sequence[float], log_errors: Sequence[float], resolved: int) ->
     law = _law(log_sizes[:end], log_errors[:end])
     rate = falling_rate(sizes[first:end], log_errors[first:end]) if law == "exponential" else None
     return Trend(range(first, end), order, law, rate, floor)
+
+
+def _resumed(
+    sizes: Sequence[float], log_errors: Sequence[float], resolved: int, start: int
+) -> Trend | None:
+    """The trend from `start` on, if a power law holds there. A stall before it was no floor."""
+    later = trend(sizes[start:], log_errors[start:], resolved - start)
+    fitted = range(start + later.fitted.start, start + later.fitted.stop)
+    if later.law != "algebraic" or log_errors[start] - log_errors[fitted[-1]] < _CLEAR_OF_THE_FLOOR:
+        return None
+    return replace(later, fitted=fitted, floor=None if later.floor is None else start + later.floor)
+
+
+def _keeps_its_order(log_sizes: Sequence[float], log_errors: Sequence[float]) -> bool:
+    """Whether the last run follows the two before it."""
+    if len(log_sizes) < 3:
+        return False
+    before = falling_rate(log_sizes[-3:-1], log_errors[-3:-1])
+    last = falling_rate(log_sizes[-2:], log_errors[-2:])
+    return abs(last - before) < _STEADY * before
 
 
 def _first_below(log_errors: Sequence[float], level: float) -> int:

@@ -114,6 +114,20 @@ def test_noisy_laws_with_a_floor():
         assert errors[found.floor] < 3 * floor
 
 
+def test_an_error_that_changes_sign_has_no_floor():
+    sizes = [10 * 2**k for k in range(9)]
+    study = converge(BOX, lambda N: LEVELS * (1 + N**-2.0 - 41 * N**-3.0), sizes)
+    lowest = study.orders[0]
+    assert (lowest.order, lowest.round_off_from) == (pytest.approx(2, abs=0.1), None)
+    study = converge(BOX, lambda N: LEVELS * (1 + N**-2.0 - 41 * N**-3.0), sizes[:4])
+    assert "eigenvalue 1 changes sign between N = 40 and 80" in " ".join(study.notes)
+
+
+def test_a_run_that_blows_up_does_not_discredit_those_before():
+    lowest = converge(BOX, lambda N: differences(N) * (1.02 if N > 100 else 1), SIZES).orders[0]
+    assert (lowest.fitted, lowest.round_off_from) == ((20, 40, 80), 160)
+
+
 def test_exact_values_beside_a_run_are_not_taken_for_it():
     def solver(N):
         rows = [f"{mine:.12f} {exact:.12f}" for mine, exact in np.c_[differences(N), LEVELS]]
@@ -139,6 +153,8 @@ def test_assert_order_passes_the_true_order():
         (differences, 4, "the order is 2.00"),
         (lambda N: numerov(N) * (1 + 1e-7), 2, "stalls"),
         (lambda N: differences(N)[::2], 2, "skipped"),
+        (lambda N: differences(N)[:: 2 if N == 80 else 1], 2, "skipped"),
+        (lambda N: differences(N) * (math.nan if N == 80 else 1), 2, "skipped"),
         (lambda N: LEVELS, 2, "fewer than two errors"),
     ],
 )
