@@ -7,9 +7,8 @@ import click
 
 from ..atoms.constants import UNITS
 from ..errors import InputError
-from ..support.plotting import figure_bytes
 from .options import near_option, output_options, problem_options, together
-from .output import check_plot, choose_format, emit, progress_bar, say
+from .output import check_plot, choose_format, emit, emit_figure, progress_bar, say, say_notes
 
 _FORMATS = ("text", "json", "csv")
 
@@ -112,8 +111,10 @@ def command(
     emit({"json": to_json, "csv": to_csv}.get(format_name, str)(report), output)
     if plot is not None:
         figure = report.figure() if isinstance(report, FunctionReport) else draw(report)
-        emit(figure_bytes(figure, plot), plot)
+        emit_figure(figure, plot)
     if format_name != "text" or output not in (None, "-"):
-        notes = [f"Note: {note}" for note in report.notes]
-        say("\n".join([*notes, *(f"Hint: {hint}" for hint in report.hints), report.summary]))
+        say_notes(report.notes)
+        for hint in report.hints:
+            say(f"Hint: {hint}")
+        say(report.summary)
     click.get_current_context().exit(0 if report.passed else 1)

@@ -20,7 +20,7 @@ from .columns import (
     titled_x,
 )
 from .document import blaming
-from .numbers import Numeral, Real, joined
+from .numbers import Numeral, evenly_printed, joined
 from .table import Cell, FoundColumn, FoundTable, counts, shown
 from .units import LENGTH
 
@@ -51,6 +51,7 @@ class Samples:
     components: dict[int, list[Numeral]]
     """By their number, 0 or 1."""
     notes: list[str]
+    table: FoundTable
 
 
 def read_samples(source: Any, names: Sequence[str], layout: Layout) -> Samples:
@@ -83,6 +84,7 @@ def read_samples(source: Any, names: Sequence[str], layout: Layout) -> Samples:
             table.places,
             {k: _numbers(each, table.places) for k, each in components.items()},
             notes,
+            table,
         )
 
 
@@ -168,23 +170,7 @@ def _numbers(column: FoundColumn, places: Sequence[str]) -> list[Numeral]:
     for cell, place in zip(column.cells, places, strict=True):
         if isinstance(cell, str):
             raise InputError(f"{shown(cell)} ({place}) is not a number: mend it, or remove it.")
-    return _evenly_printed(column.numbers)
-
-
-def _evenly_printed(numbers: Sequence[Numeral]) -> list[Numeral]:
-    """One format prints a column, with fixed places or fixed figures, and may drop last zeros.
-
-    So 0.125 beside values of 17 figures is not rounded to three.
-    """
-    parts = [part for number in numbers for part in (number.re, number.im) if part.place]
-    figures = max((part.figures for part in parts), default=0)
-    finest = min((part.place for part in parts), default=Fraction(0))
-
-    def filled(part: Real) -> Real:
-        by_figures = part.place / 10 ** max(0, figures - part.figures) if part.value else finest
-        return replace(part, place=min(part.place, max(by_figures, finest)))
-
-    return [replace(number, re=filled(number.re), im=filled(number.im)) for number in numbers]
+    return evenly_printed(column.numbers)
 
 
 def rounding_of_x(x: Numeral) -> Fraction:

@@ -7,9 +7,9 @@ from functools import lru_cache
 Quanta = dict[str, Fraction]
 """Quantum numbers by name."""
 
-_LETTERS = "spdfghiklmnoqrtuvwxyz"
+LETTERS = "spdfghiklmnoqrtuvwxyz"
 _SPECTROSCOPIC = re.compile(
-    rf"(?P<n>\d{{1,4}})?_?(?:(?P<letter>[{_LETTERS}])|\[l=(?P<l>\d{{1,4}})\])"
+    rf"(?P<n>\d{{1,4}})?_?(?:(?P<letter>[{LETTERS}])|\[l=(?P<l>\d{{1,4}})\])"
     r"(?:[_,( {]{0,2}(?:(?P<twice>\d{1,4})[/_]2|(?P<j>\d{1,4}\.5))[)}]?"
     r"|(?P<sign>[-+*_]|(?-i:[MP]))?(?:\^?(?P<digit>\d{1,2}))?)",
     re.IGNORECASE,
@@ -43,7 +43,7 @@ def _spectroscopic(text: str) -> Quanta:
     found = _SPECTROSCOPIC.fullmatch(text)
     if not found:
         return {}
-    l = found["l"] or _LETTERS.find(found["letter"].lower())
+    l = found["l"] or LETTERS.find(found["letter"].lower())
     j = f"{found['twice']}/2" if found["twice"] else found["j"]
     sign = found["sign"] and ("1" if found["sign"] in "+P" else "-1")
     stated = {"n": found["n"], "l": l, "j": j, "sign": sign, "digit": found["digit"]}

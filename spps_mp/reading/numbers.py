@@ -179,23 +179,38 @@ def _exact(value: Any) -> Real:
     return Real(exact, figures=max(17, int(exact.numerator.bit_length() * 0.302) + 1))
 
 
-def with_dropped_zeros(numbers: Sequence[Numeral]) -> list[Numeral]:
-    """Give short values the precision of their column.
+def evenly_printed(numbers: Sequence[Numeral]) -> list[Numeral]:
+    """One format prints a column, with fixed places or fixed figures, and may drop last zeros.
 
-    Beside 7.3739850151751, a 0.0 or a 12 is a full value without its trailing zeros, and must not
-    pass for anything that rounds to it. A zero among values of a digit or two is exact: it may be
-    an entry that was never filled.
+    So 0.125 beside values of 17 figures is not rounded to three.
     """
     parts = [part for number in numbers for part in (number.re, number.im) if part.place]
     figures = max((part.figures for part in parts), default=0)
     finest = min((part.place for part in parts), default=Fraction(0))
 
     def filled(part: Real) -> Real:
-        if part.figures > _FEW_FIGURES and part.value.denominator > 1:
-            return part
-        if not part.value and figures <= _FEW_FIGURES:
-            return replace(part, place=Fraction(0))
-        place = part.place / 10 ** max(0, figures - part.figures) if part.value else 0
-        return replace(part, place=min(part.place, max(Fraction(place), finest)))
+        by_figures = part.place / 10 ** max(0, figures - part.figures) if part.value else finest
+        return replace(part, place=min(part.place, max(by_figures, finest)))
 
     return [replace(number, re=filled(number.re), im=filled(number.im)) for number in numbers]
+
+
+def with_dropped_zeros(numbers: Sequence[Numeral]) -> list[Numeral]:
+    """Give short values the precision of their column, and leave the others as they are.
+
+    Beside 7.3739850151751, a 0.0 or a 12 is a full value without its trailing zeros, and must not
+    pass for anything that rounds to it. A zero among values of a digit or two is exact: it may be
+    an entry that was never filled.
+    """
+    parts = [part for number in numbers for part in (number.re, number.im) if part.place]
+    is_coarse = all(part.figures <= _FEW_FIGURES for part in parts)
+
+    def chosen(own: Real, filled: Real) -> Real:
+        if own.figures > _FEW_FIGURES and own.value.denominator > 1:
+            return own
+        return replace(own, place=Fraction(0)) if is_coarse and not own.value else filled
+
+    return [
+        replace(own, re=chosen(own.re, even.re), im=chosen(own.im, even.im))
+        for own, even in zip(numbers, evenly_printed(numbers), strict=True)
+    ]

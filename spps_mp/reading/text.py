@@ -6,7 +6,7 @@ The lines between two tables are the heading of the second.
 
 import re
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -14,13 +14,14 @@ from .header import find_header, inline_titles
 from .lines import FRACTIONAL, TextLine
 from .numbers import Numeral
 from .splitting import SPACES, SplitLine, kind_of, split
-from .table import Cell, FoundColumn, FoundTable, block_width, counts, shown, upright
-from .titles import NAMES, VALUES, role_of, subject_of
+from .table import TITLE_LINES, Cell, FoundColumn, FoundTable, block_width, counts, shown, upright
+from .titles import FAILURE, NAMES, VALUES, role_of, subject_of
 from .units import ENERGY, is_unit, unit_in
 
 _HEADING_LINES = 40
 _PROSE = re.compile(r"[:=]|[^\W\d]{2}.*\s[^\W\d]|^\W*(?i:total|sum|time|cpu|elapsed|version)")
 _DATE = re.compile(r"\s*\d{1,4}([-/.:])\d\d?\1\d{2,4}\b")
+_CLOSING = re.compile(r"(?i)\W*(?:done|end|eof|ok|stop|exit|bye|(?:fini|compl|conv|succ|pass)\w+)")
 
 
 def find_tables(rows: Sequence[SplitLine], first: int, is_list: bool) -> list[FoundTable]:
@@ -35,6 +36,9 @@ def find_tables(rows: Sequence[SplitLine], first: int, is_list: bool) -> list[Fo
         top = max(ends.get("rows", 0), ends.get(form, 0), start - _HEADING_LINES)
         table = _table(rows[start:end], [row.line for row in rows[top:start]], form, is_list)
         flaw = table.flaw or _damage_beside(table, rows, start, end, first)
+        has_numbers_below = any(forms[end + 1 : end + 1 + TITLE_LINES])
+        if not flaw and end < len(rows) and _ends_badly(table, rows[end].line, has_numbers_below):
+            flaw = _unlike(rows[end].line)
         tables.append(replace(table, flaw=flaw) if flaw else table)
         ends[form] = end
     return tables
@@ -115,6 +119,11 @@ def _table(
             titles, spent, is_sentence = found, [], False
         else:
             header = []
+    for each in _letter_units(columns, titles):
+        spent = [*spent, each.position]
+        for row in cells:
+            if isinstance(number := row[each.position - 1], Numeral):
+                row[each.position - 1] = replace(number, unit=each.texts[0])
     table = FoundTable(
         [["" if i in spent else cell for i, cell in enumerate(row)] for row in cells],
         [f"line {row.line.number}" for row in rows],
@@ -138,6 +147,17 @@ def _table(
     period = block_width(table) % width if is_list else 0
     flaw = _split_decimals(table, above, rows) or _uneven(table, rows, period)
     return replace(folded, flaw=flaw)
+
+
+def _letter_units(columns: Sequence[FoundColumn], titles: Sequence[str]) -> Iterator[FoundColumn]:
+    """J and K are units where they follow every value of a column, and name no number."""
+    for before, each in pairwise(columns):
+        text, after = each.texts[0], each.position + 1
+        if not before.is_fractional or is_unit(text) or not unit_in(f"({text})", ENERGY):
+            continue
+        is_name = any(titles[each.position : after]) or any(c.numbers for c in columns[after:][:1])
+        if set(each.texts) == {text} and not is_name:
+            yield each
 
 
 def _is_wrapped_list(rows: Sequence[SplitLine], titles: Sequence[str]) -> bool:
@@ -224,6 +244,19 @@ def _damage_beside(
         elif _is_damaged_row(rows[i], edge, is_below=min(table.lines) < line.number):
             return _unlike(line)
     return ""
+
+
+def _ends_badly(table: FoundTable, line: TextLine, has_numbers_below: bool) -> bool:
+    """A failure is reported below it, or a lone word stands where its next value would."""
+    if table.form == "remarks" or line.is_comment:
+        return False
+    is_word = re.fullmatch(r"\s*(?:[^\W\d]|[./:])+", line.text)
+    if is_word and has_numbers_below:  # It is their title.
+        return False
+    is_next_value = len(table.titles) == 1 and line.number == max(table.lines) + 1
+    if is_word and is_next_value and not (is_unit(line.text) or _CLOSING.match(line.text)):
+        return True
+    return bool(FAILURE.search(line.text))
 
 
 def _is_damaged_sentence(row: SplitLine, edge: SplitLine) -> bool:

@@ -39,6 +39,12 @@ NAMES = (*NUMBERINGS, "k", "kappa", "l", "j", "2j", "vnl", "spin", "label")
 """The roles of the columns that name a row."""
 STATED = re.compile(r"(?<![\w.])([^\W\d]+) *[=:] *([-+]?\d{1,6}(?:/2|\.[05]0*)?)(?![\w./])")
 """What may be a quantum number in a title, as in "Levels with J = 5"."""
+FAILURE = re.compile(
+    r"(?i)^\W*(?:\d+ +)?(?:(?:err(?:or)?|fatal(?: error)?)(?:\W*$|[:!](?!.*\d[.e]))|stop +[1-9])"
+    r"|(?<!\b0 )\b(?:failed|not?[ _]converge\w*)\b(?! *[:=] *0)"
+    r"|\b(?:killed|aborted|traceback|segmentation|sig(?:segv|fpe|abrt))\b"
+)
+"""How a program says that it failed. "Error 1.2e-9" and "0 failed" do not say so."""
 
 _EIGENVALUES = (
     r"(?:eigen[- ]?(?:values?|energ(?:y|ies)|pairs|werte)|eigs?|e(?:ig)?vals|energies|levels"

@@ -1,5 +1,6 @@
 """`check`: read the values, match them with the reference, and grade them."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -26,8 +27,9 @@ from .naming import named
 from .quantity import Quantity
 from .readings import Reading, read_all, read_span
 from .report import Report, Row
+from .settings import refuse_other_problem
 from .sources import Source
-from .values import Values, read_values, refuse_other_problem
+from .values import Values, read_values
 
 _SPARE_BITS = 64
 
@@ -80,7 +82,7 @@ def check(
         wanted = Expectation(partial=True) if is_partial else expected
         with blaming(values):
             read = read_values(reading)
-            refuse_other_problem(source.problem, reading, read)
+            refuse_other_problem(source.problem, reading.table, reading.context)
             entries, notes = ([], []) if subject else named(source.problem, read, by_value)
         if subject:
             rows, more = measured.grade(
@@ -144,8 +146,11 @@ def _quantity(
             if unit
             else f"The values are in {read.unit}, as the file says."
         )
+    title = read.column.title
+    if not unit and not read.unit and re.search(r"[(\[/_]", title):
+        notes.append(f"The title {read.column.name} has no known unit, so hartree is taken.")
     is_positive = all(number.re.value >= 0 for number in read.numbers)
-    if name == "eigenvalue" and is_positive and "bind" in read.column.title.lower():
+    if name == "eigenvalue" and is_positive and "bind" in title.lower():
         name = "binding"
         notes.append("The values are binding energies, as the file says.")
     return Quantity(problem, name, unit or read.unit or None), notes

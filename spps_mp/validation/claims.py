@@ -6,7 +6,16 @@ from enum import IntEnum
 from itertools import pairwise
 
 from ..reading.table import FoundColumn, FoundTable, counts
-from ..reading.titles import NAMES, VALUES, is_plain, is_vague, subject_of
+from ..reading.titles import (
+    FAILURE,
+    NAMES,
+    VALUES,
+    is_plain,
+    is_vague,
+    role_of,
+    subject_of,
+    words_of,
+)
 
 _FEWEST_POINTS = 10
 """Tuned: a column N that leaps from at least this is the size of a mesh."""
@@ -46,6 +55,9 @@ def claims_of(table: FoundTable) -> Iterator[tuple[FoundColumn, Claim]]:
     if least > Claim.UNTITLED and min(claims.values(), default=least) <= Claim.TITLED:
         # In "E = -0.5  B = 0.1", the doubt about the table must not make its columns equals.
         claims = {each: claim for each, claim in claims.items() if claim <= Claim.TITLED}
+    if claims:
+        best = min(claims, key=claims.__getitem__)
+        claims |= dict.fromkeys(_equals(columns, best, claims[best] == Claim.PLAIN), claims[best])
     for each in columns:
         if each in claims:
             yield each, max(claims[each], least)
@@ -66,6 +78,48 @@ def _candidates(columns: Sequence[FoundColumn], table: FoundTable) -> dict[Found
     measured = [each for each in measured if not _may_be_j(each, table)] or measured
     claims = dict.fromkeys(measured, Claim.UNTITLED if titled else _claim_of_heading(table))
     return claims | {each: _claim_of_title(each.title) for each in titled}
+
+
+def _equals(columns: Sequence[FoundColumn], best: FoundColumn, is_sure: bool) -> list[FoundColumn]:
+    """The columns that the file sets beside the values as their equals, however wrong they are.
+
+    Beside a sure title, that is one titled as a result, or the only other one before it.
+    """
+    others = [each for each in columns if each is not best and _may_name_a_solver(each.title)]
+    measured = [each for each in others if each.is_fractional]
+    equals = []
+    for each in others:
+        is_result = is_plain(each.title) and not is_vague(each.title)
+        is_before = each.position < best.position
+        if not each.numbers:
+            has_failed = all(not text or FAILURE.search(text) for text in each.texts)
+            is_equal = has_failed and (is_result or is_before)
+        elif all(number.is_zero and number.re.place != 1 for number in each.numbers):
+            is_equal = is_result or not is_sure or (is_before and _is_printed_like(each, best))
+        elif each.is_discrete or len(set(each.texts)) == 1:
+            is_equal = False
+        else:
+            is_sole = measured == [each] and is_before
+            is_equal = is_result or (is_sole and _is_printed_like(each, best))
+        if is_equal:
+            equals.append(each)
+    return equals
+
+
+def _may_name_a_solver(title: str) -> bool:
+    """A word such as "mine" may. A symbol such as <r> names another quantity."""
+    words = words_of(title)
+    is_open = role_of(title) in (None, "value") and subject_of(title) != "other"
+    return is_open and bool(words) and len(words[0]) > 1
+
+
+def _is_printed_like(column: FoundColumn, other: FoundColumn) -> bool:
+    """With as many places or figures, give or take one that a shortest form drops."""
+    places, figures = [], []
+    for each in (column, other):
+        places.append(min((number.re.place for number in each.numbers), default=0))
+        figures.append(max((number.figures for number in each.numbers), default=0))
+    return places[0] == places[1] or figures[0] >= figures[1] - 1
 
 
 def _may_hide_values(column: FoundColumn, table: FoundTable) -> bool:

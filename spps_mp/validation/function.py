@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
@@ -18,6 +17,7 @@ from ..expressions.values import read_real
 from ..functions.function import Eigenfunction
 from ..plots.comparison import Curve, draw_comparison
 from ..problems.base import Problem
+from ..reading.document import blaming
 from ..reading.functions import Layout, Samples, read_samples, rounding_of_x
 from ..reading.numbers import Numeral
 from ..support.number_types import MpNumber
@@ -28,12 +28,11 @@ from .fitting import Component, SampledValue, Scaling, fitted, limit_of, sign_ch
 from .grading import Tolerance
 from .reference import supported_digits
 from .report import Report, Row
+from .settings import refuse_other_problem
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_GUARD_DIGITS, _MOST_BEYOND = 4, 8
-"""The reference has these digits more than the tolerance, and follows the file a little further."""
 _GUARD_BITS = 64
 _LEAST_POINTS = 3
 """One point only fixes the factor, and a second may agree with it by symmetry."""
@@ -73,9 +72,11 @@ def check_function(
 ) -> FunctionReport:
     """`level` holds the keywords of `eigenfunction` that name the eigenfunction."""
     read = read_samples(values, [name for name, _ in problem.components], layout)
+    with blaming(values):
+        # Only the lines count: a column may share its title with a parameter, as r or F may.
+        refuse_other_problem(problem, replace(read.table, titles=[]), read.table.heading)
     figures = max(number.figures for column in read.components.values() for number in column)
-    asked = math.ceil(-math.log10(tolerance.rtol)) if tolerance.rtol else figures
-    digits = min(max(asked, figures), asked + _MOST_BEYOND) + _GUARD_DIGITS
+    digits = tolerance.reference_digits(figures)
     with working_precision(bits_for(max(digits, figures)) + _GUARD_BITS):
         unit, notes = unit_of_points(problem, read.unit)
         points = _points(problem, read, unit)

@@ -17,6 +17,8 @@ from .quanta import Entry
 from .quantity import Quantity
 from .report import Row, Verdict
 
+_GUARD_DIGITS, _MOST_BEYOND = 4, 8
+
 
 @dataclass(frozen=True)
 class Match:
@@ -71,6 +73,11 @@ class Tolerance:
 
     def _limit(self, size: MpNumber) -> MpNumber:
         return self.atol + self.rtol * size
+
+    def reference_digits(self, figures: int) -> int:
+        """More than the tolerance asks, and a little more again if the values have the figures."""
+        asked = math.ceil(-math.log10(self.rtol)) if self.rtol else figures
+        return min(max(asked, figures), asked + _MOST_BEYOND) + _GUARD_DIGITS
 
     def grade(self, match: Match, quantity: Quantity, label: str | None) -> Row:
         """The row of the report."""

@@ -1,6 +1,5 @@
 """Grading rates and phase shifts. Each row names its own line or energy, so none is matched."""
 
-import math
 import re
 from collections.abc import Sequence
 from fractions import Fraction
@@ -36,8 +35,6 @@ TITLES = {
     "phase": re.compile(r"(?i)(?:phase[ _-]?(?:shift)?s?|shifts?|delta|δ)(?:_\w+)?\b(?<!error)"),
 }
 """How the title of the column of each quantity begins."""
-_GUARD_DIGITS, _MOST_BEYOND = 4, 8
-"""The reference has these digits more than the tolerance, and follows the file a little further."""
 
 Graded = tuple[Entry, Estimate, str, Any]
 """A row of the file, its true value, its label, and what a repetition of it would share."""
@@ -53,8 +50,7 @@ def grade(
 ) -> tuple[list[Row], list[str]]:
     """The rows of the report, and notes."""
     figures = max(number.figures for number in read.numbers)
-    asked = math.ceil(-math.log10(tolerance.rtol)) if tolerance.rtol else figures
-    digits = min(max(asked, figures), asked + _MOST_BEYOND) + _GUARD_DIGITS
+    digits = tolerance.reference_digits(figures)
     with working_precision(bits_for(max(digits, figures)) + 64):
         found, notes = (_rates if name == "rate" else _phases)(problem, read, digits, unit)
         matches, labels, seen = [], [], set()

@@ -9,6 +9,7 @@ from ..atoms.constants import UNITS
 from ..atoms.states import read_state
 from ..errors import InputError, unknown
 from ..reading.document import Document, blaming, content_of, read_document
+from ..reading.lines import TextLine
 from ..reading.table import FoundColumn, FoundTable, stacked, upright
 from ..reading.titles import is_plain
 from ..results import Spectrum
@@ -35,6 +36,12 @@ class Reading:
     @property
     def size(self) -> int:
         return len(self.table.rows)
+
+    @property
+    def context(self) -> Sequence[TextLine]:
+        """The lines that were read, or what stands beside an array."""
+        document = self.document
+        return [e for e in document.lines if e.number >= document.first] or self.table.heading
 
 
 def read_all(

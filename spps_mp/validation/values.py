@@ -1,32 +1,20 @@
-"""The numbers of one reading, their unit, and whether the file speaks of the same problem."""
+"""The numbers of one reading, and their unit."""
 
 import re
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 
-from ..atoms.isotopes import atomic_number
 from ..errors import InputError
-from ..expressions.evaluation import approximate
-from ..expressions.values import read_constant
-from ..problems.atom import AtomProblem
-from ..problems.base import Problem
 from ..reading.columns import unit_of
 from ..reading.lines import FRACTIONAL, TextLine
-from ..reading.numbers import Numeral, joined, parse_number, with_dropped_zeros
-from ..reading.table import Cell, FoundColumn, FoundTable, shown
-from ..reading.titles import NAMES, VALUES, is_plain, role_of, subject_of
+from ..reading.numbers import Numeral, joined, with_dropped_zeros
+from ..reading.table import FoundColumn, FoundTable, shown
+from ..reading.titles import VALUES, is_plain, role_of, subject_of
 from ..reading.units import ENERGY, LENGTH, unit_in
 from ..support import limits
 from .readings import Reading
 
-_CHARGE = re.compile(
-    r"(?<![\w/*^])Z\s*[=:]\s*(\d+(?:\.\d*)?(?:[EeDd][-+]?\d+)?)(?![\w./*]|[-,] ?\d)"
-)
-_CHARGE_TITLES = ("z", "znuc", "nuclear charge", "element")
 _WAVELENGTHS = {name: LENGTH[name] for name in ("nm", "angstrom")}
-_SINGLE = 1e-7
-"""A program may hold a parameter in single precision."""
 
 
 @dataclass(frozen=True)
@@ -121,43 +109,3 @@ def _unit_around(table: FoundTable, lines: Sequence[TextLine]) -> str:
         if (is_general or is_title) and (unit := unit_in(words, ENERGY)):
             return unit
     return ""
-
-
-def refuse_other_problem(problem: Problem, reading: Reading, values: Values) -> None:
-    """A column that is titled as Z or a parameter, and a line with "Z =", must agree with it."""
-    own = {}
-    for name, text in problem.to_dict().get("parameters", {}).items():
-        with suppress(InputError):  # A formula in other parameters is not compared.
-            own[name] = approximate(read_constant(name, text))
-    if isinstance(problem, AtomProblem):
-        own["Z"] = approximate(problem.Z)
-    stated = _charges(reading)
-    for column in values.others:
-        name = "Z" if column.title.lower() in _CHARGE_TITLES and "Z" in own else column.title
-        if column.role not in (*NAMES, *VALUES):
-            stated += [(name, *each) for each in zip(column.cells, values.places, strict=True)]
-    for name, cell, place in stated:
-        if name == "Z" and isinstance(cell, str):
-            cell = parse_number(str(atomic_number(cell))) or cell
-        if name not in own or isinstance(cell, str) or cell.failed:
-            continue
-        rounding = 0 if cell.is_whole else cell.re.place / 2
-        if abs(cell.re.value - own[name].real) > rounding + _SINGLE * abs(own[name]):
-            raise InputError(
-                f"{name} is {cell.text} in {place}, but {own[name].real:g} in the problem: give "
-                f"--set {name}={cell.text}, or pick the problem's rows with --lines."
-            )
-
-
-def _charges(reading: Reading) -> list[tuple[str, Cell, str]]:
-    """The Z that is stated last above the table, and any within it."""
-    document, table = reading.document, reading.table
-    top, bottom = min(table.lines, default=0), max(table.lines, default=0)
-    lines = [each for each in document.lines if document.first <= each.number <= bottom]
-    found = [(line, _CHARGE.search(line.text)) for line in lines or table.heading]
-    stated = [(line.number, charge[1]) for line, charge in found if charge]
-    above = [each for each in stated if each[0] <= top]
-    return [
-        ("Z", parse_number(text) or text, f"line {number}" if number else "the file")
-        for number, text in stated[max(0, len(above) - 1) :]
-    ]

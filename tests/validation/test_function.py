@@ -180,3 +180,8 @@ def test_the_command_writes_json_and_a_plot(tmp_path, monkeypatch):
     assert (result.exit_code, row["label"], row["nodes"]) == (0, "u", 1)
     assert b"error / largest size" in (tmp_path / "mode.svg").read_bytes()
     assert CliRunner().invoke(main, command + "1").exit_code == 1
+
+
+def test_the_function_of_another_atom():
+    with pytest.raises(InputError, match="--set Z=2"):
+        check(AtomProblem(Z=1), b"# Z = 2\nr P\n1 0.5\n2 0.3\n3 0.1", function=True, state="1s")

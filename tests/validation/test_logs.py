@@ -58,6 +58,11 @@ DIFFERING = [
     "n time lambda\n" + BESIDE.format(-1.01, -0.2525, -0.1122),
     "n num exact\n" + BESIDE.format(-1.6, -0.5, -0.3),
     "n SPPS exact\n" + BESIDE.format(-1.01, -0.2525, -0.1122),
+    "n mine E\n" + BESIDE.format("3.710000000000", "88.200000000000", "-14.500000000000"),
+    "n E result\n1 @1@ 3.71\n2 @2@ 88.2",
+    "n mine E\n" + BESIDE.format(*["0.000000000000"] * 3),
+    "n,mine,exact\n1,0.0,@1@\n2,0.0,@2@",
+    '{"run 1": [0.0, 0.0], "run 2": [@1@, @2@]}',
     "n  Finite difference  E\n" + BESIDE.format(-1.1, -0.28, -0.13),
     f"Matrix method\n-0.13\n-0.28\n-1.1\nn E\n{RIGHT}",
     "n E E\n" + BESIDE.format(-1.01, -0.2525, -0.1122),
@@ -109,17 +114,58 @@ def test_a_last_value_that_failed(layout):
             assert layout.startswith("[") and "nan(" not in mark
 
 
-@pytest.mark.parametrize("text", ["E = @1@\nE = @2@\nE = ERROR", "n E\n1 @1@\n2 @2@\n3 ERROR"])
-def test_a_word_in_the_place_of_the_last_value(text):
+@pytest.mark.parametrize(
+    "text",
+    [
+        "E = @1@\nE = @2@\nE = ERROR",
+        "n E\n1 @1@\n2 @2@\n3 ERROR",
+        "n mine E\n1 ERROR @1@\n2 ERROR @2@",
+    ],
+)
+def test_a_word_in_the_place_of_a_value(text):
     with pytest.raises(InputError, match="ERROR"):
         verdicts(HYDROGEN, text)
 
 
+@pytest.mark.parametrize("table", ["@1@\n@2@\n", "n E\n1 @1@\n2 @2@\n"])
+def test_a_list_that_ends_in_a_failure(table):
+    failures = ["ERROR", "Killed", "Segmentation fault", "STOP 1", "Error: the bracket is lost"]
+    for line in [*failures, "n = 3 did not converge", "Traceback (most recent call last):"]:
+        with pytest.raises(InputError, match="begin it with #"):
+            verdicts(HYDROGEN, table + line)
+    remarks = [
+        "Done.",
+        "STOP",
+        "No errors",
+        "Error: 1.2e-13",
+        "Runs failed: 0",
+        "Error analysis is off",
+    ]
+    for line in [*remarks, "Eigenvector\nx u\n0.1 0.5\n0.2 0.7", "# ERROR"]:
+        assert verdicts(HYDROGEN, table + line) == ["ok", "ok"], line
+
+
+def test_an_empty_column_before_the_values():
+    with pytest.raises(InputError, match="'mine' is empty"):
+        verdicts(HYDROGEN, "n,mine,E\n1,,@1@\n2,,@2@")
+
+
+def test_any_lone_word_may_stand_for_the_next_value():
+    with pytest.raises(InputError, match=r"N\.C\."):
+        verdicts(HYDROGEN, "@1@\n@2@\nN.C.")
+
+
 @pytest.mark.parametrize("unit", ["GeV", "mHa", "µeV", "THz", "K", "J", "mRy", "nm"])
 def test_a_unit_that_is_not_converted_is_never_taken_for_hartree(unit):
-    for text in (f"state,E ({unit})\n1s,@1s@", f"state,E,unit\n1s,@1s@,{unit}"):
+    titled = f"state,E ({unit})\n1s,@1s@", f"state,E,unit\n1s,@1s@,{unit}"
+    for text in (*titled, f"1s @1s@ {unit}\n2s @2s@ {unit}", f"E = @1s@ {unit}"):
         with pytest.raises(InputError, match="Give --unit"):
             verdicts(TIN, text)
+
+
+def test_a_unit_that_is_not_known_gets_a_note():
+    notes = check(TIN, filled("state,E [zorks]\n1s,@1s@")).notes
+    assert "The title 'E [zorks]' has no known unit, so hartree is taken." in notes
 
 
 @pytest.mark.parametrize(
@@ -129,12 +175,24 @@ def test_a_unit_that_is_not_converted_is_never_taken_for_hartree(unit):
         (TIN, "element,state,E\nHe,1s,@1s@"),
         (TIN, "Z = 50\nZ = 2\nstate E\n1s @1s@"),
         (TIN, '{"Z": 2, "E": [@1s@]}'),
+        (TIN, "state mass E\n1s 206.77 @1s@"),
+        (TIN, "Z = 50, mass = 206.77\nstate E\n1s @1s@"),
+        (TIN, '{"mass": 206.77, "E": [@1s@]}'),
+        (TIN, "state nucleus E\n1s Fermi @1s@"),
         (HYDROGEN.replace(q="-g/x", parameters={"g": 2}), "g n E\n3.0 1 @1@"),
     ],
 )
 def test_a_file_of_another_problem(problem, text):
-    with pytest.raises(InputError, match=r"--set (Z=2|g=3)"):
+    with pytest.raises(InputError, match=r"--set (Z=2|g=3|mass=206.77|nucleus=Fermi)"):
         verdicts(problem, text)
+
+
+def test_with_recoil_a_mass_may_be_one_of_three():
+    tin = TIN.replace(nuclear_mass=119.875)
+    for mass in ("1", "0.9999954", "120"):
+        assert verdicts(tin, f"state mass E\n1s {mass} @1s@") == ["ok"]
+    with pytest.raises(InputError, match="mass is 2 "):
+        verdicts(tin, "state mass E\n1s 2 @1s@")
 
 
 def test_after_takes_one_printing_or_one_section():
