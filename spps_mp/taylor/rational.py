@@ -51,7 +51,6 @@ class _Quotients(Interpreter[_Quotient]):
         if not poles:
             return _Quotient(0, _factors(base, times))
         numerator = base * _product(poles)
-        self._known[numerator] = _Quotient(degree, Counter())
         return _Quotient(self.degree_of(poles) * times, Counter({numerator: times}))
 
     def call(self, name: str, argument: Expr) -> _Quotient:
