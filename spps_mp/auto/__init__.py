@@ -14,8 +14,9 @@ from ..numerics.numbers import arithmetic_of, numbers, using
 from ..problems.base import Problem
 from ..problems.selection import Nearest, Selection
 from ..results import Eigenvalue, Findings, in_order
+from ..support.precision import bits_for, working_precision
 from .counting.census import Census
-from .roots.accuracy import Root
+from .roots.accuracy import Root, nearest
 from .roots.complex import ComplexSearch
 from .roots.real import RealSearch
 from .roots.selection import Selector
@@ -23,6 +24,9 @@ from .sketch.sketch import Sketch
 
 _LEAST_REFINED_DIGITS = 70
 """Tuned: below these the mesh is as fast."""
+_EXTRA_ROOTS = (1, 2, 4)
+"""Asked for in turn, until one is plainly farther than the nearest."""
+_SPARE_DIGITS = 20
 
 
 def _row(index: int, root: Root, state: State | None = None) -> Eigenvalue:
@@ -98,17 +102,41 @@ def _refined(sketch: Sketch, selection: Selection, digits: int) -> tuple[list[Le
     from .refinement.route import UnsuitedError
 
     for rough_digits in seed_digits(sketch, selection, digits):
-        found, notes = levels(sketch, selection, rough_digits)
-        seeds = {_number(level): level.root for level in found}
         try:
-            roots = refined(sketch, seeds, selection, digits)
+            found, notes = _seeds(sketch, selection, rough_digits, digits)
+            roots = refined(sketch, {_number(each): each.root for each in found}, selection, digits)
         except CrowdedError:
             continue
         except UnsuitedError:
             break
         found = [_with_root(level, roots[_number(level)]) for level in found]
-        return found if sketch.is_definite else _by_position(found), notes
+        if not isinstance(selection, Nearest):
+            return found, notes
+        with working_precision(bits_for(digits + _SPARE_DIGITS)):
+            kept = set(map(id, nearest(roots.values(), selection)))
+        return _by_position([level for level in found if id(level.root) in kept]), notes
     return levels(sketch, selection, digits)
+
+
+def _seeds(
+    sketch: Sketch, selection: Selection, rough_digits: int, digits: int
+) -> tuple[list[Level], list[str]]:
+    """With few digits. More digits may break a tie for the last place, so all who tie are kept."""
+    from .refinement.choice import contenders
+    from .refinement.route import UnsuitedError
+
+    if not isinstance(selection, Nearest):
+        return levels(sketch, selection, rough_digits)
+    for extra in _EXTRA_ROOTS:
+        wider = replace(selection, count=selection.count + extra)
+        try:
+            found, notes = levels(sketch, wider, rough_digits)
+        except NotReachedError as error:
+            raise UnsuitedError from error
+        kept = contenders({_number(each): each.root for each in found}, selection, digits)
+        if len(kept) < len(found):
+            return [level for level in found if _number(level) in kept], notes
+    raise UnsuitedError
 
 
 def _number(level: Level) -> int:

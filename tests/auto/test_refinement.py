@@ -173,3 +173,18 @@ def test_a_faint_and_narrow_bump_is_not_stepped_over():
 
 def test_a_window_that_ends_just_below_an_eigenvalue():
     assert len(solve(Problem(interval=[0, "pi"]), window=(0.5, "4 - 1e-55"), digits=75)) == 1
+
+
+@pytest.mark.parametrize(("offset", "nearest"), [("1e-50", 4), ("-1e-50", 1), ("0", 1)])
+def test_a_tie_that_only_many_digits_break(offset, nearest, mesh_digits):
+    problem = Problem(interval=[0, "pi"], q="I")
+    (row,) = solve(problem, near=f"2.5 + {offset} + I", count=1, digits=80)
+    assert_right(row, value(mp.mpc(nearest, 1)), 80)
+    assert max(mesh_digits) < 40
+
+
+def test_a_quotient_is_no_factor_of_a_denominator():
+    q = "1/(1 + 1/x) + 1/((1 + 1/x)*x) + 1e-50/x"
+    (row,) = solve(Problem(interval=[1, 2], q=q), count=1, digits=80)
+    shift = mp.ln2 - mp.ci(4 * mp.pi) + mp.ci(2 * mp.pi)
+    assert_right(row, value(mp.pi**2 + 1 + shift / 10**50), 80)

@@ -54,6 +54,16 @@ def _is_at(root: Root, edge: Expr) -> bool:
     return bool(abs(root.value - constant(edge)) <= _EDGE_ERRORS * root.error)
 
 
+def contenders(seeds: Mapping[int, Root], selection: Nearest, digits: int) -> dict[int, Root]:
+    """Those nearest to the point, and any that their errors leave tied with the last of them."""
+    with working_precision(bits_for(digits)):
+        point = constant(selection.point)
+        distances = {k: abs(seed.value - point).mid() for k, seed in seeds.items()}
+        last = sorted(distances.values())[selection.count - 1]
+        doubt = _EDGE_ERRORS * max(seed.error for seed in seeds.values())
+        return {k: seed for k, seed in seeds.items() if distances[k] <= last + doubt}
+
+
 def _gap(seeds: Mapping[int, Root], number: int) -> Midpoint | None:
     if not {number - 1, number + 1} <= seeds.keys():
         return None

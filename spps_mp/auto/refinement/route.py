@@ -181,6 +181,8 @@ def _pieces(span: Span, meetings: Sequence[MeetingPlace]) -> Iterator[Section]:
         last = math.log(approximate(leg.length).real)
         stops[last] = given(leg.length)
     for d, exactly in strip.features.breaks.items():
+        if math.log(d) in stops and exactly != leg.length:
+            raise UnsuitedError  # Floats cannot tell it from another stop.
         if first < math.log(d) < last:
             stops[math.log(d)] = given(exactly)
     own = {min(each.t, last): each for each in meetings if each.strip == span.number}
