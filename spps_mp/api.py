@@ -316,4 +316,5 @@ def _assemble(
     rows = [row for k in sorted(found) for row in found[k].eigenvalues]
     notes = [*problem.notes, *request.notes]
     notes += [note for k in sorted(found) for note in found[k].notes]
-    return Spectrum(problem, tuple(in_order(rows)), settings, tuple(dict.fromkeys(notes)))
+    spectrum = Spectrum(problem, tuple(in_order(rows)), settings, tuple(dict.fromkeys(notes)))
+    return spectrum._as_whole()

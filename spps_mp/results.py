@@ -154,6 +154,14 @@ class _Listing(NamedTuple):
     identities: frozenset[Identity]
 
 
+class _Origin(NamedTuple):
+    """A spectrum as a method made it, or as a file gave it."""
+
+    problem: Problem
+    unit: str | None
+    listing: _Listing
+
+
 @dataclass(frozen=True)
 class Spectrum(Sequence[Eigenvalue]):
     """Eigenvalues by increasing real, then imaginary, part, and how they were obtained.
@@ -173,12 +181,23 @@ class Spectrum(Sequence[Eigenvalue]):
     """For a row of a bulk table: the keys that vary, with their values here."""
     stored: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
     """For a table that was read: its JSON fields."""
-    _as_made: _Listing | None = field(default=None, compare=False, repr=False)
-    """That of the first spectrum. Slices and `dataclasses.replace` hand it on."""
+    _origin: _Origin | None = field(default=None, compare=False, repr=False)
+    """None for one that was built by hand. Slices and `dataclasses.replace` hand it on."""
 
     def __post_init__(self) -> None:
-        if self._as_made is None:
-            object.__setattr__(self, "_as_made", self._listing)
+        origin = self._origin
+        if origin is None:
+            return
+        is_same = origin.problem is self.problem or origin.problem == self.problem
+        if not (is_same and origin.unit == self.settings.get("unit")):
+            # What was proved is about another problem, or in another unit.
+            rows = tuple(replace(row, status="estimated") for row in self.eigenvalues)
+            object.__setattr__(self, "eigenvalues", rows)
+
+    def _as_whole(self) -> "Spectrum":
+        """For a method or a file, which lists all that its settings select."""
+        origin = _Origin(self.problem, self.settings.get("unit"), self._listing)
+        return replace(self, _origin=origin)
 
     @property
     def _listing(self) -> _Listing:
@@ -189,11 +208,14 @@ class Spectrum(Sequence[Eigenvalue]):
     def _is_complete(self) -> bool:
         """Whether it is known to skip no eigenvalue that its settings select."""
         listing = self._listing
-        return listing == self._as_made or listing.selection == self._selection_of(self.eigenvalues)
+        is_as_made = self._origin is not None and listing == self._origin.listing
+        return is_as_made or listing.selection == self._selection_of(self.eigenvalues)
 
     @property
     def _shown_notes(self) -> list[str]:
-        if self._is_complete or any(note.startswith(SLICE) for note in self.notes):
+        has_claim = self._origin is not None or any(row.status == "certified" for row in self)
+        is_noted = any(note.startswith(SLICE) for note in self.notes)
+        if self._is_complete or is_noted or not has_claim:
             return list(self.notes)
         return [*self.notes, f"{SLICE} may skip eigenvalues that the settings select."]
 

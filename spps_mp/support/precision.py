@@ -12,9 +12,7 @@ import mpmath
 from flint import acb, arb, ctx, fmpq
 from mpmath.libmp import from_man_exp, to_rational
 
-from .number_types import Ball as Ball
-from .number_types import Midpoint
-from .number_types import MpNumber as MpNumber
+from .number_types import Ball, Midpoint, MpNumber
 
 # Both libraries keep one precision for the whole process, so threads take turns.
 _turn = threading.RLock()

@@ -119,7 +119,8 @@ def _spectrum(table: Document) -> Spectrum:
         with _within(f"row {number}"):
             rows.append(_eigenvalue(row))
     notes = tuple(map(str, _field(table, "notes", list, [])))
-    return Spectrum(problem, tuple(rows), settings, notes, _field(table, "varied", dict, {}), table)
+    varied = _field(table, "varied", dict, {})
+    return Spectrum(problem, tuple(rows), settings, notes, varied, table)._as_whole()
 
 
 def _decimal(row: Document, name: str, default: str | None = None) -> Decimal:

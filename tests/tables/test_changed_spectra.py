@@ -16,7 +16,7 @@ def texts(spectrum):
 def selecting(**selection):
     """The three lowest eigenvalues, as if this selection had given them."""
     table = reference("boyd")
-    return Spectrum(table.problem, table.eigenvalues[:3], {"digits": 10} | selection)
+    return Spectrum(table.problem, table.eigenvalues[:3], {"digits": 10} | selection)._as_whole()
 
 
 @pytest.mark.parametrize("selection", [{"count": 3, "start": 1}, {"window": ["0", "100"]}])
@@ -47,3 +47,17 @@ def test_a_change_that_skips_nothing_stays_certified():
         replace(table, eigenvalues=table.eigenvalues[1:], settings={"count": 2, "start": 2}),
     ):
         assert all("certified" in text and "enclosed" not in text for text in texts(changed))
+
+
+def test_a_join_built_by_hand_is_not_vouched_for():
+    table = reference("boyd")[:3]
+    joined = Spectrum(table.problem, table[:1] + table[2:], table.settings)
+    assert "  certified" in render(table)
+    assert "  certified" not in render(joined)
+
+
+def test_a_proof_does_not_follow_its_rows_to_another_problem_or_unit():
+    table = reference("boyd")[:3]
+    other = replace(table, problem=table.problem.replace(a=2))
+    in_other_unit = replace(table, settings={**table.settings, "unit": "eV"})
+    assert {row.status for row in (*other, *in_other_unit)} == {"estimated"}
