@@ -145,3 +145,26 @@ def test_what_cannot_be_followed_is_refused(q, cause):
 
 def test_a_power_of_a_function_with_a_zero():
     assert_meets(first(12, a="pi", q="(x - 1)^18 - ((x - 1)^9)^2"), [1], 12)
+
+
+def test_two_jumps_that_nearly_meet_make_a_delta():
+    (row,) = first(15, a=1, q="1e6*(sign(x - 0.3) - sign(x - 0.3 - 1e-12))")
+    shift = mp.convert(row.value) - mp.pi**2
+    assert abs(shift / (4e-6 * mp.sin(0.3 * mp.pi) ** 2) - 1) < 1e-5
+
+
+@pytest.mark.parametrize(
+    "q",
+    [
+        "Piecewise((0, x < 0.3), (1e14, x < 0.3 + 1e-20), (0, True))",
+        "1e14*(sign(x^2 - 0.1) - sign(x^2 - 0.1 - 1e-20))",
+    ],
+)
+def test_a_piece_too_narrow_to_follow_is_refused(q):
+    with pytest.raises(NotReachedError, match="narrower"):
+        first(15, a=1, q=q)
+
+
+def test_a_rounded_break_does_not_move_a_jump():
+    keys = {"l": 2, "a": 3, "q": "(x - 40)/2 + (x + 40)/2*sign(x - 1)"}
+    assert_meets(first(25, breaks=["1 + 1e-17"], **keys), [STEP], 25, known_to=32)

@@ -1,7 +1,9 @@
 """Where the coefficients on a leg jump, bend, blow up or change fast, read from their formulas."""
 
 import math
-from collections.abc import Mapping, Sequence
+from bisect import bisect_left, bisect_right, insort
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
@@ -11,7 +13,7 @@ import numpy as np
 from flint import arb, ctx
 
 from ...errors import NotReachedError
-from ...expressions.evaluation import Sampler, approximate, branch_at
+from ...expressions.evaluation import Sampler, approximate, branch_at, constant, sign
 from ...expressions.expression import (
     ZERO,
     Expr,
@@ -35,7 +37,11 @@ NARROWEST = 2.0**-44
 MOST_RADIANS = 1000, 10_000
 """Tuned: how far a phase is followed on an infinite leg, and on a finite one."""
 _NEAREST = 2.0**-130
-_SAME = 256 * NARROWEST
+_BRACKET = 256 * NARROWEST
+"""A zero is sought within this part of its distance beyond its cell."""
+_THINNEST_PIECE = 2.0**-56
+"""Between two breaks of one coefficient. Knots of two tables in doubles lie further apart."""
+_LOCATING_BITS, _LOCATED_ERROR = 128, 2.0**-100
 _MOST_CELLS = 60_000
 # Tuned: a Python function is sampled at so many equal steps, or on an infinite leg at so many
 # ratios over this range. Every sixth sample is a probe.
@@ -63,12 +69,38 @@ class Features:
     """Whether a feature may hide in those ranges."""
     is_plain: bool = True
     is_opaque: bool = False
+    _places: list[float] = field(default_factory=list)
+    """Those of the breaks, in order."""
+    _keys: dict[float, set[str]] = field(default_factory=dict)
+    """The coefficients that break at each."""
 
-    def add_break(self, d: float, exactly: Expr) -> float:
-        """The break at this place, which may have been known."""
-        d = next((known for known in self.breaks if abs(known - d) < _SAME * d), d)
-        self.breaks.setdefault(d, exactly)
-        return d
+    def add_break(self, exactly: Expr, key: str | None = None) -> float:
+        """The place of a break, which may have been known. Distinct ones are never merged."""
+        d = approximate(exactly).real
+        first = bisect_left(self._places, d * (1 - NARROWEST))
+        near = self._places[first : bisect_right(self._places, d * (1 + NARROWEST))]
+        place = next((each for each in near if _are_same(self.breaks[each], exactly)), None)
+        own = [self.breaks[each] for each in near if each != place and key in self._keys[each]]
+        if any(abs(approximate(other - exactly)) < _THINNEST_PIECE * d for other in own):
+            raise _too_narrow(d)
+        if place is None:
+            place = d
+            while place in self.breaks:
+                place = math.nextafter(place, 0)
+            self.breaks[place], self._keys[place] = exactly, set()
+            insort(self._places, place)
+        if key is not None:
+            self._keys[place].add(key)
+        return place
+
+
+def _are_same(one: Expr, other: Expr) -> bool:
+    """Exactly; or, if a root finder gives one of them, to far more than a float."""
+    difference = one - other
+    if one == other or not any(isinstance(node, Located) for node in difference.walk()):
+        return one == other or sign(difference) == 0
+    with working_precision(_LOCATING_BITS):
+        return bool(abs(constant(difference)).mid() < abs(constant(one)) * _LOCATED_ERROR)
 
 
 def _locate(expr: Expr, low: Midpoint, high: Midpoint) -> Midpoint:
@@ -95,7 +127,7 @@ def _zero(expr: Expr, low: float, high: float) -> Expr:
     if line := affine(expr):
         root = -line[0] / line[1]
         return root if not approximate(root).imag else exact(Fraction(low))
-    return Located(partial(_locate, expr, arb(low * (1 - _SAME)), arb(high * (1 + _SAME))))
+    return Located(partial(_locate, expr, arb(low * (1 - _BRACKET)), arb(high * (1 + _BRACKET))))
 
 
 def _follow(features: Features, key: str, levels: LevelSampler, grid: Array) -> None:
@@ -114,7 +146,7 @@ def _follow(features: Features, key: str, levels: LevelSampler, grid: Array) -> 
                     stuck.append(low)
                     continue
                 zero = _zero(expr, low, high)
-                d = features.add_break(approximate(zero).real, zero)
+                d = features.add_break(zero, key)
                 zeros.append(d)
                 if watch == "zero":
                     features.singular[d] = key
@@ -126,11 +158,24 @@ def _follow(features: Features, key: str, levels: LevelSampler, grid: Array) -> 
     # An argument may run wild at a zero, as in exp(-1/(1 - x)).
     for d in stuck:
         if not any(abs(d - known) < _BESIDE_A_ZERO * d for known in zeros):
-            raise _Untamed(f"has a feature at {{}} that is narrower than {NARROWEST:.0e} x", d)
+            raise _too_narrow(d)
 
 
 class _Untamed(Exception):
     """Words with a gap for a place, and the place."""
+
+
+def _too_narrow(d: float) -> _Untamed:
+    return _Untamed(f"has a feature at {{}} that is narrower than {NARROWEST:.0e} x", d)
+
+
+@contextmanager
+def _blaming(key: str, leg: Leg) -> Iterator[None]:
+    try:
+        yield
+    except _Untamed as trouble:
+        words, d = trouble.args
+        raise NotReachedError(f"{key} {words.format(leg.place(d))}: simplify it there.") from None
 
 
 def _examine(features: Features, key: str, expr: Expr, grid: Array, most_radians: float) -> None:
@@ -169,13 +214,17 @@ def find_features(
     """Examine functions of x on a leg, up to the distance `far` if it is infinite."""
     local = {key: leg.of(expr) for key, expr in coefficients.items() if not expr.is_constant}
     end = far if leg.length is None else approximate(leg.length).real
-    pieces = [
-        node for expr in local.values() for node in expr.walk() if isinstance(node, Piecewise)
-    ]
-    known = [(x - leg.anchor) * leg.direction for x in breaks]
-    known += [edge for piece in pieces for edge in piece.edges] + [leg.length or ZERO]
-    places = {approximate(d).real: d for d in known}
-    features = Features({d: exactly for d, exactly in places.items() if 0 < d <= end})
+    features = Features()
+    given = [(x - leg.anchor) * leg.direction for x in breaks]
+    for d in (leg.length or ZERO, *given):
+        if 0 < approximate(d).real <= end:
+            features.add_break(d)
+    for key, expr in local.items():
+        pieces = [node for node in expr.walk() if isinstance(node, Piecewise)]
+        with _blaming(key, leg):
+            for d in (edge for piece in pieces for edge in piece.edges):
+                if 0 < approximate(d).real <= end:
+                    features.add_break(d, key)
     cuts = sorted({*features.breaks, end})
     with working_precision(SKETCH_BITS), np.errstate(all="ignore"):
         nearest = min(_NEAREST * min(end, 1.0), cuts[0] * _BELOW_FIRST_BREAK)
@@ -184,14 +233,8 @@ def find_features(
             grid = np.array(sorted({low, *octaves.tolist(), high}))
             for key, expr in local.items():
                 piece = on_branch(expr, partial(branch_at, x=arb((low + high) / 2)))
-                try:
+                with _blaming(key, leg):
                     _examine(features, key, piece, grid, MOST_RADIANS[leg.length is not None])
-                except _Untamed as trouble:
-                    words, d = trouble.args
-                    remedy = "simplify it there, or write it as a Piecewise"
-                    raise NotReachedError(
-                        f"{key} {words.format(leg.place(d))}: {remedy}."
-                    ) from None
     features.is_opaque = any(map(is_opaque, local.values()))
     if features.is_opaque:
         # A Python function can only be sampled: finely by the sketch, and then by the panels.
