@@ -7,7 +7,8 @@ from typing import Any
 
 from flint import arb, arb_poly, ctx
 
-from ..support.precision import WORKING, Ball, working_precision
+from ..support.number_types import Ball
+from ..support.precision import WORKING, working_precision
 
 _SERIES_REACH = 8
 """Up to this |z| the series loses under 12 bits, and is far quicker than FLINT's own function."""
