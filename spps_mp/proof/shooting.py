@@ -31,8 +31,8 @@ _NEAR, _VERY_NEAR = 2.0**-12, 2.0**-60
 """Parts of the reach of an end. No cut is made near a power law, or very near any other end."""
 # Tuned: a disc of λ may cost this many times more radians than one λ in it, and this many besides.
 _DISC_COST, _FREE_RADIANS, _SAMPLES = 3, 60, 24
-# Tuned: so few tiny discs cost less than a wide one, unless edges keep the panels short anyway.
-_FEW_ROOTS, _MANY_STRETCHES = 4, 100
+# Tuned: so few tiny discs cost less than a wide one, unless the coefficients are intricate.
+_FEW_ROOTS, _MANY_STRETCHES, _LONG_FORMULAS = 4, 100, 400
 _MOST_HALVINGS = 48
 _OVER_HALF = 0.5001
 """Of the length of an interval: a radius that holds both its ends, whatever the rounding."""
@@ -275,13 +275,18 @@ def by_discs(
                 bottom, top = max(bottom, (point - half).mid()), min(top, (point + half).mid())
         served = [ball for ball in likely if bottom < ball.mid() < top]
         own = [ball for ball in served if ball.mid() == point]
-        few = 1 if len(system.stretches) > _MANY_STRETCHES else _FEW_ROOTS
-        if own and len(served) <= few:
+        if own and len(served) <= (1 if _is_intricate(system) else _FEW_ROOTS):
             bottom, top = max(bottom, own[0].lower()), min(top, own[0].upper())
         made.append((bottom, top, real_characteristic(system, bottom, top)))
         return made[-1][2]
 
     return around
+
+
+def _is_intricate(system: System) -> bool:
+    """Whether the coefficients set the cost of a disc, more than its width does."""
+    is_long = sum(entry.size for entry in system.entries) > _LONG_FORMULAS
+    return is_long or len(system.stretches) > _MANY_STRETCHES
 
 
 def _has_cut(system: System, lam: Ball) -> bool:

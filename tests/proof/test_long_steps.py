@@ -106,6 +106,16 @@ def test_a_guess_with_few_terms_gives_a_wide_ball(entries, terms, place, truth, 
     assert found.rad() < most
 
 
+@pytest.mark.parametrize(
+    "one", ["1/(1 + 1/x) + 1/((1 + 1/x)*x)", "(x^2 - 1/x^2)/(x - 1/x)/(1 + x^-2)/x", "(1/x)^-3/x^3"]
+)
+def test_nested_quotients_are_cleared(one):
+    entries, disc = entries_of(b0=f"{one} + 1e-30/x"), OneLambda(arb(0), arb(0))
+    steps = long_steps(entries, disc, arb(2), arb(3), BITS, True)
+    integral = sum(step.matrix[1][0] for step in steps)
+    assert_encloses(integral, 1 + arb(1.5).log() / 10**30, arb(2) ** (40 - BITS))
+
+
 def test_a_guess_is_not_trusted(monkeypatch):
     """Twice a solution leaves no residual."""
     monkeypatch.setattr(residual, "solution", lambda _, first, *more: [[2 * y] for y in first])

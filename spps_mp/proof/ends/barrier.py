@@ -5,6 +5,7 @@ c ≤ φ' + 2gφ + bφ². With φ = 0 it is a quadrant, and the conditions put �
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cached_property
 from typing import Generic, NamedTuple, TypeVar
 
@@ -18,6 +19,7 @@ from ...expressions.enclosures.intervals import Interval, values
 from ...expressions.enclosures.orders import growth
 from ...expressions.enclosures.signs import advance
 from ...expressions.enclosures.tails import Tail
+from ...expressions.evaluation import Program
 from ...expressions.expression import ONE, ZERO, Expr, X, exact
 from ...support.number_types import Ball
 from ...support.precision import to_fraction, to_mpmath, working_precision
@@ -28,6 +30,7 @@ from .power_law import Launch
 T = TypeVar("T")
 
 _TAIL_BITS = 256
+_TAILS_BEFORE_DOUBT, _SHORTEST_TAIL = 1, 2.0**-256  # Tuned.
 _MOST_STRIDES = 400
 # Tuned. A sector narrows by exp(-2·depth), so a bit takes a depth of ln(2)/2.
 _DEPTH_PER_BIT, _SPARE_DEPTH, _MOST_DEPTH_OF_STRIDE = 0.35, 2, 3
@@ -71,7 +74,8 @@ class Sector:
         tilt1 = 2 * g1 * phi + b1 * phi**2
         self._margins = _Margins(-b0, -b1, -c0, -c1, tilt0, tilt1, g0, g1)
         self._diagonal = g0 if phi == ZERO else ZERO
-        self._pending = self.chart.tails([self.chart.local(part) for part in self._margins])
+        self._local = [self.chart.local(part) for part in self._margins]
+        self._pending = self.chart.tails(self._local)
         self._known: list[tuple[Ball, _Margins[Tail]]] = []
 
     def _tails(self) -> Iterator[tuple[Ball, _Margins[Tail]]]:
@@ -102,14 +106,27 @@ class Sector:
 
     def tail_start(self, span: LambdaRange, is_strict: bool) -> Ball | None:
         """An exact point from which the conditions hold all the way to the end."""
-        for t, margins in self._tails():
-            try:
+        for tried, (t, margins) in enumerate(self._tails()):
+            with suppress(NotAnalytic):
                 if self._holds_on_tail(margins, span, is_strict):
                     point = self.chart.point(t)
                     return point.upper() if self.chart.side > 0 else point.lower()
-            except NotAnalytic:
-                continue
+            if tried == _TAILS_BEFORE_DOUBT and self._is_hopeless(span, is_strict):
+                break
         return None
+
+    @cached_property
+    def _shortest(self) -> _Margins[Tail] | None:
+        with suppress(NotAnalytic), working_precision(_TAIL_BITS):
+            return _Margins(*tails(self._local, self.chart.reach * _SHORTEST_TAIL))
+        return None
+
+    def _is_hopeless(self, span: LambdaRange, is_strict: bool) -> bool:
+        """If the conditions fail on the shortest tail, those before it are not worth making."""
+        with suppress(NotAnalytic):
+            if self._shortest is not None:
+                return not self._holds_on_tail(self._shortest, span, is_strict)
+        return False
 
     def _holds_on_tail(self, margins: _Margins[Tail], span: LambdaRange, is_strict: bool) -> bool:
         minus_b0, minus_b1, minus_c0, minus_c1, tilt0, tilt1, *_ = margins
@@ -138,20 +155,20 @@ class Sector:
         return bool(part.leading.low > 0) and growth(part.order) >= 0
 
     def _conditions(self, box: Interval, span: LambdaRange) -> tuple[Interval, Interval]:
-        """The two margins that may not be negative."""
-        minus_b0, minus_b1, minus_c0, minus_c1, tilt0, tilt1, *_ = values(self._margins, box)
-        minus_c = minus_c0 + span.values * minus_c1
-        tilt = tilt0 + span.values * tilt1
-        return minus_b0 + span.values * minus_b1, minus_c + tilt
+        return _sums(_Margins(*values(self._margins, box)), span)
 
     def rate(self, x: Ball, span: LambdaRange) -> Ball:
         """About how fast the sector narrows at x."""
         try:
-            b, c = self._conditions(Interval(x, x), span)
-            (g,) = values([self._diagonal], Interval(x, x))
+            *parts, g = (Interval.of(value) for (value,) in self._at_points([x]))
         except NotAnalytic:
             return arb(0)
+        b, c = _sums(_Margins(*parts), span)
         return (g.size**2 + max(b.low, arb(0)) * max(c.low, arb(0))).mid().sqrt().mid()
+
+    @cached_property
+    def _at_points(self) -> Program:
+        return Program([*self._margins, self._diagonal])
 
     def inward(self, start: Ball, limit: Ball, span: LambdaRange) -> list[Ball]:
         """Points from the start of the tail to the turning point, with the conditions proved."""
@@ -200,6 +217,14 @@ class Sector:
             axis, edge = (arb(0), side), (arb(1), phi)
         edges = tuple((model([u], True), model([v], True)) for u, v in (axis, edge))
         return Launch(x, edges, axis)
+
+
+def _sums(margins: _Margins[Interval], span: LambdaRange) -> tuple[Interval, Interval]:
+    """The two margins that may not be negative."""
+    minus_b0, minus_b1, minus_c0, minus_c1, tilt0, tilt1, *_ = margins
+    minus_c = minus_c0 + span.values * minus_c1
+    tilt = tilt0 + span.values * tilt1
+    return minus_b0 + span.values * minus_b1, minus_c + tilt
 
 
 def _root(fixed: Tail, weight: Tail) -> Interval | None:
