@@ -228,7 +228,7 @@ Total time 0.31 s
     "a lone label below": "state E\n1s1/2 @1s@\n2p3/2 @2p@\n2p3/2",
     "a row printed again": "state E\n1s1/2 @1s@\n2p3/2 @2p@\nHighest\n2p3/2 @2p@",
     "the problem's Z": "Z,state,E\n50,1s1/2,@1s@\n50,2s1/2,@2s@",
-    "other masses": "Nuclear mass = 118.7\nmass = 0.511 MeV\nstate mass E\n1s1/2 1.0 @1s@",
+    "other masses": "Nuclear mass = 118.7\nmass = 0.511\nstate mass E\n1s1/2 1.0 @1s@",
     "2j in JSON": '[{"state": "3d5", "E": @3d@}, {"state": "2p1", "E": @2p-@}]',
     "Z and kappa in JSON": '{"Z": 50, "kappa": -2, "n": [2, 3], "E": [@2p@, @3p@]}',
     "a warning among the rows": """
@@ -449,7 +449,7 @@ Eigenvalue index = 1
     "the virial theorem": "n E T V\n1 @1@ 1.0 -2.0\n2 @2@ 0.25 -0.5\n3 @3@ 0.1111 -0.2222",
     "the parts of the energy first": "n Ekin Epot E\n1 @1*neg@ @1*Ry@ @1@\n2 @2*neg@ @2*Ry@ @2@",
     "a setting in a column": "n,field,parity,E\n1,0.0,even,@1@\n2,0.0,odd,@2@",
-    "norms first, in JSON": '{"norms": [1.250000000001, 3.5], "E": [@1@, @2@]}',
+    "other arrays first": '{"weights": [1.250000000001, 3.5], "info": [0.0, 0.0], "E": [@1@, @2@]}',
     "radii first": "r E\n1.51 @1@\n6.01 @2@",
     "j counts": "j  lambda_j\n1 @1@\n2 @2@\n3 @3@",
     "a title over a frame": "*** Eigenvalues ***\n*******************\n1 @1@\n2 @2@\n3 eigenvalues found",

@@ -17,7 +17,7 @@ from .titles import role_of
 
 _MOST_ENTRIES, _MOST_COLUMNS = 4_000_000, 50
 _TOO_LARGE = "An array is too large to be eigenvalues: save only those."
-_SETTINGS = ("Z", "mass", "kappa", "l")
+_SETTINGS = ("Z", "kappa", "l")
 """Beside a list, these hold for all its entries."""
 
 

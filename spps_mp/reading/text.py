@@ -250,8 +250,8 @@ def _ends_badly(table: FoundTable, line: TextLine, has_numbers_below: bool) -> b
     """A failure is reported below it, or a lone word stands where its next value would."""
     if table.form == "remarks" or line.is_comment:
         return False
-    is_word = re.fullmatch(r"\s*(?:[^\W\d]|[./:])+", line.text)
-    if is_word and has_numbers_below:  # It is their title.
+    is_word = re.fullmatch(r"\s*(?:[^\W\d]|[./])+", line.text)
+    if len(line.text.split()) == 1 and has_numbers_below:  # It is their title.
         return False
     is_next_value = len(table.titles) == 1 and line.number == max(table.lines) + 1
     if is_word and is_next_value and not (is_unit(line.text) or _CLOSING.match(line.text)):

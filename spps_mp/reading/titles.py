@@ -26,7 +26,7 @@ _ROLES = {
     "re": "re real",
     "other": "error err errors residual residuals res resid diff difference change time seconds "
     "sec elapsed cpu iterations iters its multiplicity tol tolerance occupation occupancy occ "
-    "rate iflag status kinetic radius norm uncertainty accuracy deviation",
+    "rate iflag flag info status kinetic radius norm uncertainty accuracy deviation",
     "sqrt": "sqrt omega ω √",
     "value": "eigenvalue eigenvalues eigval eigvals eig eigs eval evals ev lambda lambdas lam λ "
     "energy energies eigenenergy eigenenergies e en enl eps epsilon ε value values val deltae "
@@ -40,8 +40,9 @@ NAMES = (*NUMBERINGS, "k", "kappa", "l", "j", "2j", "vnl", "spin", "label")
 STATED = re.compile(r"(?<![\w.])([^\W\d]+) *[=:] *([-+]?\d{1,6}(?:/2|\.[05]0*)?)(?![\w./])")
 """What may be a quantum number in a title, as in "Levels with J = 5"."""
 FAILURE = re.compile(
-    r"(?i)^\W*(?:\d+ +)?(?:(?:err(?:or)?|fatal(?: error)?)(?:\W*$|[:!](?!.*\d[.e]))|stop +[1-9])"
-    r"|(?<!\b0 )\b(?:failed|not?[ _]converge\w*)\b(?! *[:=] *0)"
+    r"(?i)^\W*(?:\d+ +)?(?:(?:err(?:or)?|fatal(?: error)?)(?:\W*$|[:!](?! *0|.*\d[.e])))"
+    r"|^\W*stop +[1-9]"
+    r"|(?<!\b0 )(?<!none )\b(?:failed|not?[ _]converge\w*)\b(?! *[:=] *0| problem)"
     r"|\b(?:killed|aborted|traceback|segmentation|sig(?:segv|fpe|abrt))\b"
 )
 """How a program says that it failed. "Error 1.2e-9" and "0 failed" do not say so."""

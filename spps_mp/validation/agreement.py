@@ -11,7 +11,7 @@ from statistics import median
 
 from ..errors import InputError, SppsError
 from ..reading.table import Cell, FoundTable, shown
-from .claims import Claim
+from .claims import Claim, may_name_a_solver
 from .readings import Reading
 from .report import Report
 
@@ -78,8 +78,12 @@ def _has_claim(reading: Reading, leading: Reading) -> bool:
     is_twin = (reading.size, reading.table.layout) == (leading.size, leading.table.layout)
     if reading.claim > Claim.UNTITLED or not is_twin:
         return False
-    is_bare = reading.table is not leading.table and not any(reading.table.titles)
-    return is_bare or leading.claim != Claim.PLAIN
+    if leading.claim != Claim.PLAIN:
+        return True
+    table = reading.table
+    is_above = max(table.lines, default=0) < min(leading.table.lines, default=0)
+    is_alone = table.layout.count(False) == 1 and may_name_a_solver(reading.columns[0].title)
+    return table is not leading.table and (not any(table.titles) or (is_above and is_alone))
 
 
 def _may_be_meant(reading: Reading, leading: Reading, likeliest: set[Reading]) -> bool:

@@ -57,7 +57,7 @@ def claims_of(table: FoundTable) -> Iterator[tuple[FoundColumn, Claim]]:
         claims = {each: claim for each, claim in claims.items() if claim <= Claim.TITLED}
     if claims:
         best = min(claims, key=claims.__getitem__)
-        claims |= dict.fromkeys(_equals(columns, best, claims[best] == Claim.PLAIN), claims[best])
+        claims |= dict.fromkeys(_equals(table, columns, best, claims[best]), claims[best])
     for each in columns:
         if each in claims:
             yield each, max(claims[each], least)
@@ -80,17 +80,20 @@ def _candidates(columns: Sequence[FoundColumn], table: FoundTable) -> dict[Found
     return claims | {each: _claim_of_title(each.title) for each in titled}
 
 
-def _equals(columns: Sequence[FoundColumn], best: FoundColumn, is_sure: bool) -> list[FoundColumn]:
+def _equals(
+    table: FoundTable, columns: Sequence[FoundColumn], best: FoundColumn, claim: Claim
+) -> list[FoundColumn]:
     """The columns that the file sets beside the values as their equals, however wrong they are.
 
-    Beside a sure title, that is one titled as a result, or the only other one before it.
+    Beside a plain title, that is one titled as a result, or the only other one before it.
     """
-    others = [each for each in columns if each is not best and _may_name_a_solver(each.title)]
+    others = [each for each in columns if each is not best and may_name_a_solver(each.title)]
     measured = [each for each in others if each.is_fractional]
-    equals = []
+    is_sure, equals = claim == Claim.PLAIN, []
     for each in others:
         is_result = is_plain(each.title) and not is_vague(each.title)
-        is_before = each.position < best.position
+        # Named arrays have no order.
+        is_before = any(table.lines) and each.position < best.position
         if not each.numbers:
             has_failed = all(not text or FAILURE.search(text) for text in each.texts)
             is_equal = has_failed and (is_result or is_before)
@@ -106,11 +109,11 @@ def _equals(columns: Sequence[FoundColumn], best: FoundColumn, is_sure: bool) ->
     return equals
 
 
-def _may_name_a_solver(title: str) -> bool:
+def may_name_a_solver(title: str) -> bool:
     """A word such as "mine" may. A symbol such as <r> names another quantity."""
     words = words_of(title)
     is_open = role_of(title) in (None, "value") and subject_of(title) != "other"
-    return is_open and bool(words) and len(words[0]) > 1
+    return is_open and bool(words) and all(len(word) > 1 for word in words)
 
 
 def _is_printed_like(column: FoundColumn, other: FoundColumn) -> bool:

@@ -18,12 +18,9 @@ from ..reading.numbers import Numeral, parse_number
 from ..reading.table import Cell, FoundTable
 from ..reading.titles import NAMES, VALUES
 
-_VALUE = r"\s*[=:]\s*(\d+(?:\.\d*)?(?:[EeDd][-+]?\d+)?)(?![\w./*]|[-,] ?\d)"
-_LINES = {
-    "Z": re.compile(rf"(?<![\w/*^])Z{_VALUE}"),
-    # With a word before it or a unit after it, the mass may be another one.
-    "mass": re.compile(rf"(?i)(?:^|[,;\d])\s*mass{_VALUE}(?! *[^\W\d]+(?![\w ]*[=:]))"),
-}
+_CHARGE = re.compile(
+    r"(?<![\w/*^])Z\s*[=:]\s*(\d+(?:\.\d*)?(?:[EeDd][-+]?\d+)?)(?![\w./*]|[-,] ?\d)"
+)
 _ATOMS_TITLES = {
     **dict.fromkeys(("z", "znuc", "nuclear charge", "element"), "Z"),
     "mass": "mass",
@@ -104,12 +101,10 @@ def _in_columns(problem: Problem, table: FoundTable) -> Iterator[_Stated]:
 
 
 def _in_lines(table: FoundTable, lines: Sequence[TextLine]) -> Iterator[_Stated]:
-    """What is stated last above the table, and whatever is stated within it."""
+    """The Z that is stated last above the table, and any within it."""
     top, bottom = min(table.lines, default=0), max(table.lines, default=0)
-    for name, pattern in _LINES.items():
-        found = [(line.number, pattern.search(line.text)) for line in lines]
-        stated = [(number, match[1]) for number, match in found if match and number <= bottom]
-        above = sum(number <= top for number, _ in stated)
-        for number, text in stated[max(0, above - 1) :]:
-            place = f"line {number}" if number else "the file"
-            yield _Stated(name, parse_number(text) or text, place)
+    found = [(line.number, _CHARGE.search(line.text)) for line in lines]
+    stated = [(number, charge[1]) for number, charge in found if charge and number <= bottom]
+    above = sum(number <= top for number, _ in stated)
+    for number, text in stated[max(0, above - 1) :]:
+        yield _Stated("Z", parse_number(text) or text, f"line {number}" if number else "the file")

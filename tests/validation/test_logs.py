@@ -59,6 +59,7 @@ DIFFERING = [
     "n num exact\n" + BESIDE.format(-1.6, -0.5, -0.3),
     "n SPPS exact\n" + BESIDE.format(-1.01, -0.2525, -0.1122),
     "n mine E\n" + BESIDE.format("3.710000000000", "88.200000000000", "-14.500000000000"),
+    f"n mine\n1 3.71\n2 88.2\n3 -14.5\nn E\n{RIGHT}",
     "n E result\n1 @1@ 3.71\n2 @2@ 88.2",
     "n mine E\n" + BESIDE.format(*["0.000000000000"] * 3),
     "n,mine,exact\n1,0.0,@1@\n2,0.0,@2@",
@@ -140,6 +141,9 @@ def test_a_list_that_ends_in_a_failure(table):
         "Error: 1.2e-13",
         "Runs failed: 0",
         "Error analysis is off",
+        "Error: 0",
+        "Timing:",
+        "All converged, none failed",
     ]
     for line in [*remarks, "Eigenvector\nx u\n0.1 0.5\n0.2 0.7", "# ERROR"]:
         assert verdicts(HYDROGEN, table + line) == ["ok", "ok"], line
@@ -176,8 +180,6 @@ def test_a_unit_that_is_not_known_gets_a_note():
         (TIN, "Z = 50\nZ = 2\nstate E\n1s @1s@"),
         (TIN, '{"Z": 2, "E": [@1s@]}'),
         (TIN, "state mass E\n1s 206.77 @1s@"),
-        (TIN, "Z = 50, mass = 206.77\nstate E\n1s @1s@"),
-        (TIN, '{"mass": 206.77, "E": [@1s@]}'),
         (TIN, "state nucleus E\n1s Fermi @1s@"),
         (HYDROGEN.replace(q="-g/x", parameters={"g": 2}), "g n E\n3.0 1 @1@"),
     ],
