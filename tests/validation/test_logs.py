@@ -143,7 +143,7 @@ def test_a_list_that_ends_in_a_failure(table):
         "Error analysis is off",
         "Error: 0",
         "Timing:",
-        "All converged, none failed",
+        "No convergence problems.",
     ]
     for line in [*remarks, "Eigenvector\nx u\n0.1 0.5\n0.2 0.7", "# ERROR"]:
         assert verdicts(HYDROGEN, table + line) == ["ok", "ok"], line
