@@ -120,7 +120,7 @@ def test_a_double_precision_function_gives_few_digits_only():
 
 
 def test_a_pole_in_a_python_function_is_refused():
-    with pytest.raises((InputError, NotReachedError), match="pole"):
+    with pytest.raises((InputError, NotReachedError), match="x = 1 "):
         first(5, a=2, q=lambda x: 1 / (x - 1))
 
 
@@ -168,3 +168,14 @@ def test_a_piece_too_narrow_to_follow_is_refused(q):
 def test_a_rounded_break_does_not_move_a_jump():
     keys = {"l": 2, "a": 3, "q": "(x - 40)/2 + (x + 40)/2*sign(x - 1)"}
     assert_meets(first(25, breaks=["1 + 1e-17"], **keys), [STEP], 25, known_to=32)
+
+
+def test_a_box_between_the_two_zeros_of_one_kink():
+    def box(height, half_width):
+        q = f"{height}*(1 - sign(abs(x - 0.3) - {half_width}))"
+        return solve(BesselProblem(l=0, a=1, q=q), count=1, digits=12)[0].value
+
+    first_order = 4e-6 * mpmath.sin(0.3 * mpmath.pi) ** 2
+    assert abs(box("1e6", "5e-13") - mpmath.pi**2 - first_order) < 1e-11
+    with pytest.raises(NotReachedError, match="narrower"):
+        box("1e9", "5e-16")

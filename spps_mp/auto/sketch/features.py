@@ -13,9 +13,11 @@ import numpy as np
 from flint import arb, ctx
 
 from ...errors import NotReachedError
+from ...expressions.enclosures.algebra import is_kinked, is_pieced, is_real
 from ...expressions.evaluation import Sampler, approximate, branch_at, constant, sign
 from ...expressions.expression import (
     ZERO,
+    Call,
     Expr,
     Located,
     Piecewise,
@@ -39,6 +41,10 @@ MOST_RADIANS = 1000, 10_000
 _NEAREST = 2.0**-130
 _BRACKET = 256 * NARROWEST
 """A zero is sought within this part of its distance beyond its cell."""
+_BESIDE = 2.0**-80
+"""A step from a break that is far above its error, and far below any piece."""
+_ROUNDING = 2.0**-50
+"""That of the edges of a cell."""
 _THINNEST_PIECE = 2.0**-56
 """Between two breaks of one coefficient. Knots of two tables in doubles lie further apart."""
 _LOCATING_BITS, _LOCATED_ERROR = 128, 2.0**-100
@@ -103,10 +109,12 @@ def _are_same(one: Expr, other: Expr) -> bool:
         return bool(abs(constant(difference)).mid() < abs(constant(one)) * _LOCATED_ERROR)
 
 
-def _locate(expr: Expr, low: Midpoint, high: Midpoint) -> Midpoint:
-    """The zero between two points, or else the place where the expression is least."""
+def _locate(expr: Expr, start: float, stop: float) -> Midpoint:
+    """The zero on a cell, else one just beside it, else the place where the expression is least."""
     bits, sampler = ctx.prec, Sampler(expr)
-    step = arb((1, -bits)) * high
+    step = arb((1, -bits)) * stop
+    cell = arb(start * (1 - _ROUNDING)), arb(stop * (1 + _ROUNDING))
+    around = arb(start * (1 - _BRACKET)), arb(stop * (1 + _BRACKET))
 
     def value(d: Midpoint) -> Midpoint:
         return sampler(d, _GUARD_BITS).real
@@ -116,10 +124,10 @@ def _locate(expr: Expr, low: Midpoint, high: Midpoint) -> Midpoint:
         return (abs(after) - abs(before)).mid()
 
     with working_precision(2 * (bits + _GUARD_BITS)):
-        for f in (value, slope):
+        for f, (low, high) in ((value, cell), (value, around), (slope, around)):
             if f(low) * f(high) < 0:
                 return bracketed_root(f, (low, f(low)), (high, f(high)), step) + arb(0, step)
-        return (low + high) / 2
+        return (around[0] + around[1]) / 2
 
 
 def _zero(expr: Expr, low: float, high: float) -> Expr:
@@ -127,7 +135,7 @@ def _zero(expr: Expr, low: float, high: float) -> Expr:
     if line := affine(expr):
         root = -line[0] / line[1]
         return root if not approximate(root).imag else exact(Fraction(low))
-    return Located(partial(_locate, expr, arb(low * (1 - _BRACKET)), arb(high * (1 + _BRACKET))))
+    return Located(partial(_locate, expr, low, high))
 
 
 def _follow(features: Features, key: str, levels: LevelSampler, grid: Array) -> None:
@@ -208,6 +216,30 @@ def _rests_on(each: Inner, phases: set[Expr]) -> bool:
     return any(watch == "phase" and expr in phases for expr, watch in within)
 
 
+def _require_no_hidden_kink(features: Features, expr: Expr, end: float) -> None:
+    """One of the narrowest cells may hold several zeros of a kink, and only one is then found."""
+    kinks = [node for node in expr.walk() if isinstance(node, Call) and is_kinked(node)]
+    kinks = [kink for kink in kinks if is_real(kink.argument)]
+    if not any(is_pieced(kink.argument) for kink in kinks):
+        return
+    places = sorted(features.breaks)
+    with working_precision(_LOCATING_BITS):
+        for before, d, after in zip([0, *places], places, [*places[1:], end], strict=False):
+            centre = constant(features.breaks[d]).mid()
+            for side, room in ((-1, d - before), (1, after - d)):
+                if room < 4 * NARROWEST * d:
+                    continue
+                near, far = (centre * (1 + arb(side * gap)) for gap in (_BESIDE, 2 * NARROWEST))
+                if any(_side(kink, near) != _side(kink, far) for kink in kinks):
+                    raise _too_narrow(d)
+
+
+def _side(kink: Call, d: Midpoint) -> str:
+    """Which formula of a kink holds at this distance."""
+    name = "floor" if kink.name == "floor" else "sign"
+    return str(Sampler(Call(name, kink.argument))(d.mid(), _GUARD_BITS))
+
+
 def find_features(
     leg: Leg, coefficients: Mapping[str, Expr], breaks: Sequence[Expr], far: float
 ) -> Features:
@@ -235,6 +267,9 @@ def find_features(
                 piece = on_branch(expr, partial(branch_at, x=arb((low + high) / 2)))
                 with _blaming(key, leg):
                     _examine(features, key, piece, grid, MOST_RADIANS[leg.length is not None])
+    for key, expr in local.items():
+        with _blaming(key, leg):
+            _require_no_hidden_kink(features, expr, end)
     features.is_opaque = any(map(is_opaque, local.values()))
     if features.is_opaque:
         # A Python function can only be sampled: finely by the sketch, and then by the panels.
