@@ -113,7 +113,7 @@ def doublet():
         values = [mpmath.findroot(lambda lam, f=f: delta(lam, *f), 9.6) for f in pairs]
         findings = findings_from(problem, values, 40)
         spectrum = Spectrum(problem, tuple(findings.eigenvalues), findings.settings)
-        return spectrum, [Fraction(str(value)) for value in values]
+        return spectrum._as_whole(), [Fraction(str(value)) for value in values]
 
 
 def held(text, values):

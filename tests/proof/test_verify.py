@@ -122,7 +122,8 @@ def near_a_double_eigenvalue(shift):
     """The double eigenvalue 0 splits by about 15 √shift."""
     problem = BesselProblem(l=0, a=2, q=f"-pi^2/4 + {shift}", r="1 - x")
     findings = findings_from(problem, [0, 0])
-    return json.loads(to_json(Spectrum(problem, tuple(findings.eigenvalues), findings.settings)))
+    spectrum = Spectrum(problem, tuple(findings.eigenvalues), findings.settings)
+    return json.loads(to_json(spectrum._as_whole()))
 
 
 @pytest.mark.parametrize(("shift", "status"), [("1e-56", "certified"), ("1e-90", "enclosed")])

@@ -59,6 +59,8 @@ class VolterraBound:
         for _, parts in self._chart.tails(self._parts[entry]):
             if all(part.has_limit for part in parts):
                 return parts
+            if any(map(_diverges, parts)):
+                break
         raise NotAnalytic
 
     def limit(self, entry: Expr) -> Ball:
@@ -104,6 +106,11 @@ class VolterraBound:
 
 def _top_rank(order: Order) -> Rank:
     return max(rank for rank, _ in order)
+
+
+def _diverges(part: Tail) -> bool:
+    """Then no shorter tail can show a limit."""
+    return growth(part.order) > 0 and not part.factor(part.order).range.ball.contains(0)
 
 
 def _rate(order: Order) -> Fraction:
