@@ -30,8 +30,8 @@ _CLUSTER_DOUBLINGS = 2
 """A cluster that outlasts this many doublings is reported with its multiplicity."""
 _LEAST_CLEARANCE = 128
 """In radii. A ball that is printed to all the figures that it supports reaches less far."""
-_NARROWING_GAIN = 3
-"""Tuned: to isolate first and then narrow pays, if that multiplies the bits by this much."""
+_NARROWING_GAIN, _LEAST_NARROWED_BITS = 3, 300
+"""Tuned: to isolate first and then narrow pays, for such a factor of bits and from so many."""
 
 
 def prove(
@@ -88,7 +88,7 @@ def prove(
 def _isolated_and_narrowed(plan: ProofPlan, hints: Hints, least_bits: int) -> list[Enclosure]:
     """Count and isolate at moderate precision, and narrow each root to the working precision."""
     bits = least_bits + 2 * _closeness_bits(hints)
-    while bits * _NARROWING_GAIN <= ctx.prec - OVERHEAD_BITS:
+    while max(bits * _NARROWING_GAIN, _LEAST_NARROWED_BITS) <= ctx.prec - OVERHEAD_BITS:
         with suppress(Undecided):
             with working_precision(bits + OVERHEAD_BITS):
                 isolated = selected(plan, plan.survey(hints))

@@ -19,7 +19,7 @@ from spps_mp.proof.system import system_of
 from spps_mp.support.precision import working_precision
 from spps_mp.support.undecided import Undecided
 
-DIGITS = 80
+DIGITS = 85
 LINE = ["-inf", "inf"]
 AIM = arb(2) ** -300
 

@@ -25,6 +25,7 @@ _LEAST_REACH, _MOST_REACH = 4, 2**40
 _ROOMY_BITS = 2**14
 """Beyond this precision panels get shorter, so that their terms fit into memory."""
 _AIM, _MOST_CHANGE, _EXCESS_AT_POLE = 0.9, 2.0, 1.5
+_CHANGE_NEAR_POLES = 1.15
 _MOST_SHRINKINGS = 200
 _GRID_BITS = 6
 """Panels end on a grid this much finer than they are, as short numbers multiply fast."""
@@ -135,7 +136,7 @@ class LongMarch:
     ) -> None:
         self._formulas, self._lam, self._poles = formulas, lam, poles
         self._x, self._end, self._side = start, end, 1 if start < end else -1
-        self._half = (abs(start) + 1).mid()
+        self._half, self._most_change = (abs(start) + 1).mid(), _MOST_CHANGE
 
     @property
     def is_over(self) -> bool:
@@ -151,11 +152,12 @@ class LongMarch:
             try:
                 panel, excess = self._attempt(end, reach, bits)
             except NotAnalytic:
-                panel, excess = None, _EXCESS_AT_POLE
-            change = min(max(_AIM / excess, 1 / _MOST_CHANGE), _MOST_CHANGE)
+                panel, excess, self._most_change = None, _EXCESS_AT_POLE, _CHANGE_NEAR_POLES
+            change = min(max(_AIM / excess, 1 / _MOST_CHANGE), self._most_change)
             self._half = (abs(end - self._x) / 2 * change).mid()
             if panel is not None:
                 self._x = end
+                self._most_change = min(self._most_change * _CHANGE_NEAR_POLES, _MOST_CHANGE)
                 return panel
         raise Undecided(f"no long step can be bounded near x = {shown(self._x)}", patience=0)
 
@@ -179,7 +181,8 @@ class LongMarch:
         excess = math.sqrt((reach * float(far.rate) + 1) / (bits * math.log(2)))
         if not excess < 1:
             return None, excess
-        while reach < _MOST_REACH:
+        # The last panel may be far shorter than it could be, and then needs fewer terms.
+        while end == self._end and reach < _MOST_REACH:
             longer = reach * max(2, math.isqrt(reach))
             try:
                 wider = bound_on_disc(formulas, lam, centre, half, longer)
