@@ -53,7 +53,7 @@ def test_long_work_is_announced_before_it_starts(monkeypatch, recwarn):
     monkeypatch.setattr(api, "_spps", lambda *_: method)
     monkeypatch.setattr(memory, "room", lambda: float("inf"))
     solve("boyd", count=100)
-    solve("boyd", count=100, digits=1500)
+    solve("boyd", count=1000, digits=1500)
     assert announced == [[], [SppsWarning]]
 
 

@@ -112,7 +112,7 @@ def doublet():
         pairs = (mpmath.cosh, mpmath.sinh), (mpmath.sinh, mpmath.cosh)
         values = [mpmath.findroot(lambda lam, f=f: delta(lam, *f), 9.6) for f in pairs]
         findings = findings_from(problem, values, 40)
-        spectrum = Spectrum(problem, tuple(findings.eigenvalues), findings.settings)
+        spectrum = Spectrum(problem, tuple(findings.eigenvalues), findings.settings)._as_whole()
         return spectrum._as_whole(), [Fraction(str(value)) for value in values]
 
 

@@ -122,7 +122,7 @@ def near_a_double_eigenvalue(shift):
     """The double eigenvalue 0 splits by about 15 √shift."""
     problem = BesselProblem(l=0, a=2, q=f"-pi^2/4 + {shift}", r="1 - x")
     findings = findings_from(problem, [0, 0])
-    spectrum = Spectrum(problem, tuple(findings.eigenvalues), findings.settings)
+    spectrum = Spectrum(problem, tuple(findings.eigenvalues), findings.settings)._as_whole()
     return json.loads(to_json(spectrum._as_whole()))
 
 
