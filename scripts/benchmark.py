@@ -1,4 +1,4 @@
-"""Time spps-mp against its targets and its rivals, in one run. It takes seven to thirty minutes.
+"""Time spps-mp against its targets and its rivals, in one run. It takes ten to thirty minutes.
 
 Rows of spps-mp are whole processes on one core. A unit is the time of `findroot` on the
 oscillator's closed form. Digits are checked against the closed forms.
