@@ -15,6 +15,7 @@ import tempfile
 import tomllib
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import redirect_stdout
+from importlib.util import cache_from_source
 from pathlib import Path
 from typing import NamedTuple
 
@@ -113,6 +114,8 @@ def verdict_on(breakage, intact, seconds):
         shutil.copytree(intact, copy, copy_function=os.link)
         target = copy / "spps_mp" / breakage.file
         target.unlink()  # It is a link to the intact file.
+        # Python would trust the old bytecode if the size and the second were the same.
+        Path(cache_from_source(target)).unlink(missing_ok=True)
         target.write_text(source, encoding="utf-8")
         return run(copy, breakage.test, seconds)
 
